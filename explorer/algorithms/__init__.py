@@ -1,0 +1,1 @@
+"""The mathematics. It imports NumPy, SciPy and Numba, and nothing else of this package."""

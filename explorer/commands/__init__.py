@@ -1,0 +1,1 @@
+"""The subcommands of `chase-explorer`, one module each."""

@@ -1,0 +1,1 @@
+"""Node sets and experiments. They return data and draw nothing."""
