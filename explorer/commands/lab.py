@@ -1,0 +1,59 @@
+"""`chase-explorer lab`: JupyterLab on the user's own copy of the notebooks."""
+
+import argparse
+import shutil
+import sys
+from pathlib import Path
+
+from explorer.algorithms.exceptions import InputError
+from explorer.commands.launching import LOOPBACK, NOTEBOOKS, add_server_options, warm_up
+
+PORT = 8888
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "folder",
+        nargs="?",
+        type=Path,
+        default=Path("chase-notebooks"),
+        help="where your copy lives; a file that is there is kept (default: ./%(default)s)",
+    )
+    add_server_options(parser, PORT)
+
+
+def copy_notebooks(folder: Path) -> None:
+    """Give the folder each notebook that it lacks."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file, and the notebooks need a folder")
+    for source in [*NOTEBOOKS.glob("*.ipynb"), *NOTEBOOKS.glob("lessons/*.ipynb")]:
+        target = folder / source.relative_to(NOTEBOOKS)
+        if not target.exists():
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(source, target)  # not its mode: the install may be read-only
+
+
+def run(args: argparse.Namespace) -> int:
+    folder = args.folder.expanduser().resolve()
+    copy_notebooks(folder)
+    print(f"Your notebooks are in {folder}", file=sys.stderr)
+    warm_up()
+    from jupyterlab.labapp import LabApp
+
+    LabApp.launch_instance(
+        [
+            f"--ServerApp.root_dir={folder}",
+            f"--ServerApp.ip={LOOPBACK}",
+            f"--ServerApp.port={args.port}",
+            "--ServerApp.allow_root=True",  # containers have no other user
+            "--ServerApp.answer_yes=True",  # one Ctrl-C stops it
+            # An installed kernel called python3 may belong to another environment.
+            "--ServerApp.kernel_spec_manager_class=explorer.commands.kernels.OwnKernel",
+            # These three would call on other hosts.
+            "--LabApp.news_url=None",
+            "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+            "--LabApp.extension_manager=readonly",
+            *(["--no-browser"] if args.no_browser else []),
+        ]
+    )
+    return 0

@@ -1,0 +1,44 @@
+"""What the app's launcher and JupyterLab's have in common."""
+
+import argparse
+import sys
+import time
+from pathlib import Path
+
+LOOPBACK = "127.0.0.1"
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# Inside the package in a wheel, beside it in a checkout.
+NOTEBOOKS = (_PACKAGE if (_PACKAGE / "notebooks").is_dir() else _PACKAGE.parent) / "notebooks"
+
+
+def _port(text: str) -> int:
+    if not text.isdecimal() or int(text) > 65535:
+        raise argparse.ArgumentTypeError(f"a port is a number from 0 to 65535, not {text!r}")
+    return int(text)
+
+
+def add_server_options(parser: argparse.ArgumentParser, port: int) -> None:
+    parser.add_argument(
+        "--port",
+        type=_port,
+        default=port,
+        metavar="N",
+        help="the port to listen on, or a free one if it is taken (default: %(default)s)",
+    )
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+
+
+def warm_up() -> None:
+    """Fill Numba's disk cache, so that no click waits for the compiler."""
+    try:
+        from explorer.algorithms.warm import warm
+    except ImportError:
+        return
+
+    print(
+        "Compiling the sweeps (slow the first time only) ...", end=" ", flush=True, file=sys.stderr
+    )
+    start = time.perf_counter()
+    warm()
+    print(f"done in {time.perf_counter() - start:.1f} s", file=sys.stderr)
