@@ -1,48 +1,54 @@
-"""The one scale on which the page and the exported pictures show the size of an entry."""
-
-import io
+"""The one colour scale of every matrix picture, on the page and in exported files."""
 
 import numpy as np
-from PIL import Image, ImageColor
 
 from explorer.algorithms.compiled import Array
 
-LOWEST_EXPONENT = -17  # the scale runs from 1e-17 to 1 times the norm
+DECADES = 17  # the scale runs from 1e-17 to 1 times the norm
+BLANK, INVALID = 0, 255  # the levels of an exact zero, and of NaN or infinity
 
-# From rounding dust to data. Each stop is darker than the last, so hue is never needed to read it.
-STOPS = ("#f5e9a0", "#b7dc9a", "#6cc2a8", "#3d9fbd", "#2f6fb0", "#1f3577")
-ZERO = "#ffffff"
-NOT_FINITE = "#e6007e"
-
-# The marks on top of a matrix.
-ACTIVE = "#f0a202"
-BULGE = "#e8431f"
-
-_SHADES = 254
-_stops = np.array([ImageColor.getrgb(stop) for stop in STOPS])
-_positions = np.linspace(0, len(STOPS) - 1, _SHADES)
-_ramp = np.column_stack([np.interp(_positions, range(len(STOPS)), row) for row in _stops.T])
-PALETTE = np.vstack([ImageColor.getrgb(ZERO), _ramp.round(), ImageColor.getrgb(NOT_FINITE)]).astype(
-    np.uint8
-)
+# Lightness falls all the way, so the scale survives colour blindness and a grey printer.
+# The stops crowd at the top, where the entries that are data have to be told apart.
+_STOPS = {
+    -17.0: (255, 244, 176),
+    -14.0: (240, 226, 120),
+    -10.0: (182, 219, 140),
+    -6.0: (122, 199, 170),
+    -3.0: (78, 172, 196),
+    -1.5: (48, 124, 186),
+    -0.7: (36, 76, 152),
+    0.0: (18, 30, 84),
+}
 
 
-def shades(matrix: Array, norm: float) -> Array:
-    """Each entry's row of PALETTE: 0 for an exact zero, 255 for NaN or ∞, the scale in between."""
-    size = np.abs(matrix)
-    indices = np.zeros(size.shape, np.uint8)
-    filled = size != 0
-    top = np.log10(norm) if 0 < norm < np.inf else 0.0
-    exponents = np.log10(size[filled].astype(float)) - top
-    share = np.clip(1 - exponents / LOWEST_EXPONENT, 0, 1)
-    indices[filled] = np.where(np.isfinite(exponents), 1.5 + share * (_SHADES - 1), _SHADES + 1)
-    return indices
+def _palette() -> Array:
+    exponents = np.linspace(-DECADES, 0, INVALID - 1)
+    channels = np.array(list(_STOPS.values())).T
+    scale = np.column_stack([np.interp(exponents, list(_STOPS), channel) for channel in channels])
+    return np.vstack([(255, 255, 255), scale.round(), (0, 0, 0)]).astype(np.uint8)
 
 
-def matrix_png(matrix: Array, norm: float) -> bytes:
-    """The matrix as a PNG with one pixel for each entry."""
-    image = Image.fromarray(shades(matrix, norm))
-    image.putpalette(PALETTE.tobytes())
-    buffer = io.BytesIO()
-    image.save(buffer, "png", compress_level=1)
-    return buffer.getvalue()
+PALETTE = _palette()  # one row of red, green and blue for each level
+
+
+def scale_of(matrix: Array) -> float:
+    """A cheap stand-in for the 2-norm: the largest 2-norm of a column, or 1 if all are zero."""
+    sizes = np.abs(matrix).astype(float, copy=False)
+    sizes[~np.isfinite(sizes)] = 0
+    largest = float(sizes.max(initial=0))
+    if largest == 0:
+        return 1.0
+    sizes /= largest  # or the squares could overflow
+    return largest * float(np.sqrt(np.max(np.einsum("i...,i...->...", sizes, sizes))))
+
+
+def levels(matrix: Array, norm: float) -> Array:
+    """Each entry's row in PALETTE, by its magnitude relative to `norm`."""
+    sizes = np.abs(matrix)
+    with np.errstate(all="ignore"):
+        position = np.log10(np.maximum(sizes / norm, 10.0**-DECADES), dtype=np.float32)
+        position = np.clip(position * ((INVALID - 2) / DECADES) + (INVALID - 0.5), 1, INVALID - 1)
+        result = position.astype(np.uint8)
+    result[sizes == 0] = BLANK
+    result[~np.isfinite(sizes)] = INVALID
+    return result

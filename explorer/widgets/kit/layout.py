@@ -1,0 +1,89 @@
+"""Boxes, buttons and the style sheet."""
+
+from collections.abc import Callable
+from functools import cache
+from html import escape
+from importlib.resources import files
+from typing import TypeVar
+
+import anywidget
+import ipywidgets as widgets
+
+Styled = TypeVar("Styled", bound=widgets.DOMWidget)
+
+
+def static(name: str) -> str:
+    """The text of a script or style sheet that ships with the widgets."""
+    return (files("explorer.widgets") / "static" / name).read_text(encoding="utf-8")
+
+
+class _StyleSheet(anywidget.AnyWidget):
+    """Never displayed: the browser loads a widget's CSS as soon as the widget exists."""
+
+    _esm = "export default {};"
+    _css = static("kit.css") + static("views.css") + static("app.css")
+
+
+@cache
+def _style_sheet() -> _StyleSheet:
+    return _StyleSheet()
+
+
+def styled(widget: Styled, *classes: str) -> Styled:
+    """Give `widget` these CSS classes, and see that the browser has their rules."""
+    _style_sheet()
+    for name in classes:
+        widget.add_class(name)
+    return widget
+
+
+def button(
+    label: str, tooltip: str, action: Callable[[], object], *, primary: bool = False
+) -> widgets.Button:
+    """A button as wide as its label."""
+    result = widgets.Button(description=label, tooltip=tooltip)
+    result.on_click(lambda _: action())
+    return styled(result, "chase-button", *(["chase-primary"] if primary else []))
+
+
+def switch(label: str, tooltip: str, changed: Callable[[], object] | None) -> widgets.ToggleButton:
+    """A button that stays down."""
+    result = widgets.ToggleButton(description=label, tooltip=tooltip)
+    if changed:
+        result.observe(lambda _: changed(), "value")
+    return styled(result, "chase-button")
+
+
+def field(control: Styled, tooltip: str, *classes: str) -> Styled:
+    """A labelled control that says what it does, and is no wider than it needs."""
+    control.tooltip = tooltip
+    return styled(control, "chase-field", *classes)
+
+
+def row(*children: widgets.Widget) -> widgets.Box:
+    """Side by side, wrapping on a narrow window."""
+    return styled(widgets.Box(children), "chase-row")
+
+
+def column(*children: widgets.Widget) -> widgets.Box:
+    """One above the other."""
+    return styled(widgets.Box(children), "chase-column")
+
+
+def card(title: str, *children: widgets.Widget) -> widgets.Box:
+    """A framed column under a heading."""
+    return styled(column(*([heading(title)] if title else []), *children), "chase-card")
+
+
+def heading(title: str) -> widgets.HTML:
+    return styled(widgets.HTML(f"<h2>{escape(title)}</h2>"), "chase-heading")
+
+
+def note(text: str) -> widgets.HTML:
+    """A line of small print."""
+    return styled(widgets.HTML(escape(text)), "chase-note")
+
+
+def set_visible(widget: widgets.DOMWidget, visible: bool) -> None:
+    """Show a widget, or take it out of the layout."""
+    widget.layout.display = None if visible else "none"

@@ -1,0 +1,57 @@
+"""The line on which the page speaks to its user."""
+
+import logging
+from collections.abc import Callable
+from html import escape
+from typing import Any
+
+import ipywidgets as widgets
+
+from explorer.algorithms.exceptions import InputError
+from explorer.widgets.kit.layout import styled
+
+
+class Message(widgets.HTML):
+    """One message at a time. Its text is never read as markup."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        styled(self, "chase-message")
+
+    def info(self, text: str) -> None:
+        self._say("info", "status", text)
+
+    def warn(self, text: str) -> None:
+        self._say("warning", "alert", text)
+
+    def error(self, text: str) -> None:
+        self._say("error", "alert", text)
+
+    def clear(self) -> None:
+        self.value = ""
+
+    def report(self, error: Exception) -> None:
+        """Show a refusal as it is, and any other exception as the fault that it is."""
+        if isinstance(error, InputError):
+            text = str(error)
+            self.error(text[:1].upper() + text[1:] if text.split(" ")[0][1:].isalpha() else text)
+        else:
+            logging.getLogger("explorer").error("A callback failed", exc_info=error)
+            self.error(f"Unexpected error, {type(error).__name__}: {error}")
+
+    def guard(self, callback: Callable[..., Any]) -> Callable[..., Any]:
+        """Wrap a callback so that its exceptions show here. Voila would show them nowhere."""
+
+        def guarded(*args: Any, **kwargs: Any) -> Any:
+            try:
+                return callback(*args, **kwargs)
+            except Exception as error:
+                self.report(error)
+                return None
+
+        return guarded
+
+    def _say(self, kind: str, role: str, text: str) -> None:
+        # tex2jax_ignore keeps MathJax from typesetting a user's dollar signs.
+        classes = f"chase-{kind} tex2jax_ignore mathjax_ignore"
+        self.value = f'<div class="{classes}" role="{role}">{escape(text)}</div>'
