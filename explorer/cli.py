@@ -19,6 +19,7 @@ COMMANDS = {
     "experiment": "list the paper's experiments, or run one",
     "fit": "fit the data in a table, whole or in a sliding window",
     "check": "find the first fault in a file of snapshots of a chase",
+    "warm": "compile the sweeps ahead of their first use",
 }
 
 
@@ -37,14 +38,17 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     parser.add_argument("--version", action="version", version=version)
     serve.configure(parser)
     parser.set_defaults(run=serve.run)
-    commands = parser.add_subparsers(title="commands", metavar="[COMMAND]")
+    commands = parser.add_subparsers(title="commands", dest="subcommand", metavar="[COMMAND]")
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary)
         if name in arguments:  # no command waits for the imports of another
             module = import_module(f"explorer.commands.{name}")
             module.configure(command)
             command.set_defaults(run=module.run)
-    return parser.parse_args(arguments)
+    args = parser.parse_args(arguments)
+    if args.subcommand and arguments[0] != args.subcommand:
+        parser.error(f"the options of {args.subcommand} go after it")
+    return args
 
 
 def _report(kind: str, message: object) -> None:

@@ -12,6 +12,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import psutil
+import requests
 from playwright.sync_api import sync_playwright
 
 COMMAND = (sys.executable, "-m", "explorer")
@@ -26,6 +27,12 @@ def wait_until(condition, seconds=PATIENCE):
         assert time.monotonic() < deadline, f"still waiting after {seconds} s"
         time.sleep(0.05)
     return value
+
+
+def request(url, method="GET", **options):
+    with requests.Session() as session:
+        session.trust_env = False  # no proxy stands between us and our own server
+        return session.request(method, url, timeout=PATIENCE, **options)
 
 
 class Process:

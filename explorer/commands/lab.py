@@ -6,7 +6,8 @@ import sys
 from pathlib import Path
 
 from explorer.algorithms.exceptions import InputError
-from explorer.commands.launching import LOOPBACK, NOTEBOOKS, add_server_options, warm_up
+from explorer.commands.launching import LOOPBACK, NOTEBOOKS, add_server_options
+from explorer.commands.warm import warm_cache
 
 PORT = 8888
 
@@ -37,23 +38,21 @@ def run(args: argparse.Namespace) -> int:
     folder = args.folder.expanduser().resolve()
     copy_notebooks(folder)
     print(f"Your notebooks are in {folder}", file=sys.stderr)
-    warm_up()
-    from jupyterlab.labapp import LabApp
+    options = [
+        f"--ServerApp.root_dir={folder}",
+        f"--ServerApp.ip={LOOPBACK}",
+        f"--ServerApp.port={args.port}",
+        "--ServerApp.allow_root=True",  # containers have no other user
+        "--ServerApp.answer_yes=True",  # one Ctrl-C stops it
+        "--ServerApp.kernel_spec_manager_class=explorer.commands.kernels.OwnKernel",
+        # These three would call on other hosts.
+        "--LabApp.news_url=None",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        "--LabApp.extension_manager=readonly",
+        *(["--no-browser"] if args.no_browser else []),
+    ]
+    with warm_cache():
+        from jupyterlab.labapp import LabApp
 
-    LabApp.launch_instance(
-        [
-            f"--ServerApp.root_dir={folder}",
-            f"--ServerApp.ip={LOOPBACK}",
-            f"--ServerApp.port={args.port}",
-            "--ServerApp.allow_root=True",  # containers have no other user
-            "--ServerApp.answer_yes=True",  # one Ctrl-C stops it
-            # An installed kernel called python3 may belong to another environment.
-            "--ServerApp.kernel_spec_manager_class=explorer.commands.kernels.OwnKernel",
-            # These three would call on other hosts.
-            "--LabApp.news_url=None",
-            "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-            "--LabApp.extension_manager=readonly",
-            *(["--no-browser"] if args.no_browser else []),
-        ]
-    )
+        LabApp.launch_instance(options)
     return 0

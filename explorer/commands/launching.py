@@ -1,8 +1,6 @@
 """What the app's launcher and JupyterLab's have in common."""
 
 import argparse
-import sys
-import time
 from pathlib import Path
 
 LOOPBACK = "127.0.0.1"
@@ -27,18 +25,3 @@ def add_server_options(parser: argparse.ArgumentParser, port: int) -> None:
         help="the port to listen on, or a free one if it is taken (default: %(default)s)",
     )
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
-
-
-def warm_up() -> None:
-    """Fill Numba's disk cache, so that no click waits for the compiler."""
-    try:
-        from explorer.algorithms.warm import warm
-    except ImportError:
-        return
-
-    print(
-        "Compiling the sweeps (slow the first time only) ...", end=" ", flush=True, file=sys.stderr
-    )
-    start = time.perf_counter()
-    warm()
-    print(f"done in {time.perf_counter() - start:.1f} s", file=sys.stderr)

@@ -3,10 +3,12 @@
 import argparse
 import re
 
-from explorer.commands.launching import LOOPBACK, add_server_options, warm_up
+from explorer.commands.launching import LOOPBACK, add_server_options
+from explorer.commands.warm import warm_cache
 
 PORT = 8866
 IDLE_SECONDS = 120
+MAX_VISITORS = 100
 
 
 def _count(text: str) -> int:
@@ -43,17 +45,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="SECONDS",
         help="stop an idle kernel whose page has gone after this long (default: %(default)s)",
     )
+    parser.add_argument(
+        "--max-visitors",
+        type=_count,
+        default=MAX_VISITORS,
+        metavar="N",
+        help="turn pages away while this many are open (default: %(default)s)",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
-    warm_up()
-    from explorer.commands.server import serve  # Jupyter takes a second to import
+    with warm_cache():
+        from explorer.commands.server import serve  # other commands need no Jupyter
 
-    serve(
-        ip=args.ip,
-        port=args.port,
-        base_url=args.base_url,
-        idle_seconds=args.idle_timeout,
-        open_browser=not args.no_browser,
-    )
+        serve(args)
     return 0

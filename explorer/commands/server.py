@@ -1,5 +1,6 @@
 """Voilà, set up to serve the app and the lessons and nothing else."""
 
+import argparse
 import asyncio
 import errno
 import logging
@@ -20,10 +21,11 @@ from voila.configuration import VoilaConfiguration
 from voila.tornado.handler import TornadoVoilaHandler
 
 from explorer.algorithms.exceptions import InputError
-from explorer.commands.kernels import OwnKernel
+from explorer.commands.kernels import OwnKernel, SpareKernel
 from explorer.commands.launching import NOTEBOOKS
 
 TEMPLATE = Path(__file__).with_name("template")
+_START_SECONDS = 300  # a whole class may arrive at once
 
 # Voilà's routes that a page needs. Those that list and serve files are left out.
 _ROUTES = r"api/kernels/|voila/(templates|static|labextensions|api/themes|api/shutdown)/"
@@ -36,19 +38,27 @@ class _Page(TornadoVoilaHandler):
         path = path or "app.ipynb"
         if not (NOTEBOOKS / path).is_file():
             raise web.HTTPError(404)
+        if self.kernel_manager.visitors() >= self.settings["max_visitors"]:
+            self.set_status(503)
+            await self.finish("Chase Explorer has as many visitors as it can take. Try again soon.")
+            return
         await super().get(path)
 
     def write_error(self, status_code: int, **kwargs: Any) -> None:
         web.RequestHandler.write_error(self, status_code)  # Voilà's own page calls on a CDN
 
 
-def _application(connection_dir: str, base_url: str, idle_seconds: int) -> web.Application:
+def _application(args: argparse.Namespace, connection_dir: str) -> web.Application:
+    base_url = args.base_url
     config = Config()
     config.VoilaConfiguration.kernel_spec_manager_class = OwnKernel
+    config.VoilaConfiguration.multi_kernel_manager_class = SpareKernel
     config.VoilaConfiguration.allow_template_override = "NO"
     config.VoilaConfiguration.allow_theme_override = "NO"
-    config.MappingKernelManager.cull_idle_timeout = idle_seconds
-    config.MappingKernelManager.cull_interval = max(1, idle_seconds // 10)
+    config.MappingKernelManager.cull_idle_timeout = args.idle_timeout
+    config.MappingKernelManager.cull_interval = max(1, args.idle_timeout // 10)
+    config.VoilaExecutor.startup_timeout = _START_SECONDS
+    config.MappingKernelManager.kernel_info_timeout = _START_SECONDS
     # Voila.initialize is not called: it would run a voila.py from the current folder.
     voila = Voila(
         config=config,
@@ -75,7 +85,7 @@ def _application(connection_dir: str, base_url: str, idle_seconds: int) -> web.A
     if base_url != "/":  # relative links need the slash
         routes.append((re.escape(base_url[:-1]), web.RedirectHandler, {"url": base_url}))
     logging.getLogger("tornado").setLevel(logging.ERROR)
-    return web.Application(routes, **settings)
+    return web.Application(routes, max_visitors=args.max_visitors, **settings)
 
 
 def _bind(ip: str, port: int) -> list[socket.socket]:
@@ -95,24 +105,26 @@ def _url(listener: socket.socket, base_url: str) -> str:
     return f"http://{f'[{host}]' if ':' in host else host}:{port}{base_url}"
 
 
-def serve(*, ip: str, port: int, base_url: str, idle_seconds: int, open_browser: bool) -> None:
-    """Serve until Ctrl-C or SIGTERM, then stop every kernel."""
+def serve(args: argparse.Namespace) -> None:
+    """Serve with the command's options until Ctrl-C or SIGTERM, then stop every kernel."""
 
     async def run(connection_dir: str) -> None:
         loop, stop = asyncio.get_running_loop(), asyncio.Event()
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
-        application = _application(connection_dir, base_url, idle_seconds)
-        listeners = _bind(ip, port)
+        application = _application(args, connection_dir)
+        listeners = _bind(args.ip, args.port)
+        kernels = application.settings["kernel_manager"]
+        kernels.prepare()
         server = httpserver.HTTPServer(application)
         server.add_sockets(listeners)
-        url = _url(listeners[0], base_url)
+        url = _url(listeners[0], args.base_url)
         print(f"Chase Explorer is running at {url}\nPress Ctrl-C to stop it.", flush=True)
-        if open_browser:
+        if not args.no_browser:
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
         await stop.wait()
         server.stop()
-        await application.settings["kernel_manager"].shutdown_all(now=True)
+        await kernels.close()
 
     with tempfile.TemporaryDirectory(prefix="chase-explorer-") as connection_dir:
         asyncio.run(run(connection_dir))

@@ -1,0 +1,6 @@
+c = get_config()  # noqa: F821
+
+c.VoilaConfiguration.template = "chase-explorer"
+# Every page has a kernel, and Binder has memory for only a few.
+c.MappingKernelManager.cull_idle_timeout = 120
+c.MappingKernelManager.cull_interval = 12
