@@ -1,5 +1,8 @@
 """Orthogonal polynomials and rational functions, updated and downdated by plane rotations."""
 
 from explorer.algorithms.exceptions import AccuracyWarning, InputError
+from explorer.algorithms.polynomials import Polynomials
+from explorer.algorithms.rationals import Rationals
+from explorer.algorithms.tape import Chase
 
-__all__ = ["AccuracyWarning", "InputError"]
+__all__ = ["AccuracyWarning", "Chase", "InputError", "Polynomials", "Rationals"]

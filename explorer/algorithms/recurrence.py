@@ -1,0 +1,72 @@
+"""The numbers behind a basis, with no chase attached."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from explorer.algorithms import checks
+from explorer.algorithms.compiled import Array
+from explorer.algorithms.metrics import length
+from explorer.algorithms.steps import State
+from explorer.algorithms.tape import read_only
+
+
+class Bands(NamedTuple):
+    """A real symmetric tridiagonal matrix, as its diagonal and subdiagonal."""
+
+    a: Array
+    b: Array
+
+    def dense(self) -> Array:
+        m = len(self.a)
+        checks.size(m, dense=True)
+        H = np.zeros((m, m))
+        H.flat[:: m + 1] = self.a
+        H.flat[1 :: m + 1] = H.flat[m :: m + 1] = self.b
+        return H
+
+
+@dataclass(frozen=True, eq=False)
+class Recurrence:
+    """A solution of ZQK = QH. Polynomials have no K, and `Qh`, which is Qᴴ, is optional."""
+
+    nodes: Array
+    weights: Array
+    poles: Array
+    matrix: Array | Bands
+    K: Array | None
+    Qh: Array | None
+
+    def __post_init__(self) -> None:
+        for array in (self.nodes, self.weights, self.poles, self.matrix, self.K, self.Qh):
+            if isinstance(array, np.ndarray):
+                read_only(array)
+
+    def __reduce__(self) -> tuple[Any, ...]:  # so that copies are read-only too
+        return Recurrence, (self.nodes, self.weights, self.poles, self.matrix, self.K, self.Qh)
+
+    @property
+    def pencil(self) -> bool:
+        return self.K is not None
+
+    @cached_property
+    def scale(self) -> float:
+        """‖H‖. K is unitary and H K⁻¹ normal, so this is the largest node."""
+        return float(np.abs(self.nodes).max()) or 1.0
+
+    @cached_property
+    def H(self) -> Array:
+        return read_only(self.matrix.dense()) if isinstance(self.matrix, Bands) else self.matrix
+
+    @cached_property
+    def Q(self) -> Array | None:
+        return None if self.Qh is None else read_only(self.Qh.conj().T)
+
+    def state(self) -> State:
+        vector = np.zeros(len(self.nodes))
+        vector[0] = length(self.weights)
+        return State(
+            self.H, self.K, self.Q, self.nodes, self.weights, self.poles, read_only(vector)
+        )

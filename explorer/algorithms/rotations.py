@@ -1,0 +1,76 @@
+"""Plane rotations G = [[c, s], [−s̄, c]] with c real, for real and complex numbers alike.
+
+A sweep keeps its rotations in an array `G` whose row i is the (c, s) that acts on i and i + 1.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from explorer.algorithms.compiled import Array, compiled
+
+EPS = float(np.finfo(float).eps)
+
+
+@compiled
+def square(a: Any) -> float:
+    return a.real * a.real + a.imag * a.imag
+
+
+@compiled
+def givens(a: Any, b: Any) -> tuple[float, Any, Any]:
+    """Return (c, s, r) with G @ [a, b] = [r, 0]. r has the phase of a."""
+    if b == 0:
+        return 1.0, b, a
+    if a == 0:
+        return 0.0, phase_of(np.conj(b)), a + abs(b)
+    if 1e-280 < square(a) < 1e280 and square(b) < 1e280:
+        size, length = math.sqrt(square(a)), math.sqrt(square(a) + square(b))
+    else:  # the slower way, in which nothing overflows or underflows
+        size, length = abs(a), math.hypot(abs(a), abs(b))
+    phase = a / size
+    return size / length, phase * (np.conj(b) / length), phase * length
+
+
+@compiled
+def givens_right(a: Any, b: Any) -> tuple[float, Any]:
+    """Return (c, s) with [a, b] @ Gᴴ = [0, r]."""
+    c, s, _ = givens(b, -a)
+    return c, s
+
+
+@compiled
+def rotate(c: float, s: Any, x: Any, y: Any) -> tuple[Any, Any]:
+    """G @ [x, y]."""
+    return c * x + s * y, c * y - np.conj(s) * x
+
+
+@compiled
+def norm(x: Array) -> float:
+    """The 2-norm of a vector of any scale."""
+    largest = 0.0
+    for entry in x:
+        largest = max(largest, abs(entry.real), abs(entry.imag))
+    largest = max(largest, 1e-300)
+    total = 0.0
+    for entry in x:
+        total += square(entry * (1 / largest))
+    return largest * math.sqrt(total)
+
+
+@compiled
+def phase_of(a: Any) -> Any:
+    """a / |a|, and 1 for zero."""
+    if 1e-280 < square(a) < 1e280:
+        return a / math.sqrt(square(a))
+    return a / abs(a) if a != 0 else a + 1
+
+
+@compiled
+def identities(A: Array) -> Array:
+    """Room for a sweep over A, filled with rotations that do nothing."""
+    G = np.zeros((len(A) - 1, 2), A.dtype)
+    for i in range(len(G)):
+        G[i, 0] = 1
+    return G
