@@ -1,1 +1,5 @@
 """The page, and the viewer for notebooks."""
+
+from explorer.widgets.viewer import show
+
+__all__ = ["show"]

@@ -11,17 +11,24 @@ import ipywidgets as widgets
 
 Styled = TypeVar("Styled", bound=widgets.DOMWidget)
 
+_STATIC = files("explorer.widgets") / "static"
+# kit.css comes first, so that the others can overrule it.
+_STYLE_SHEETS = sorted(
+    (path.name for path in _STATIC.iterdir() if path.name.endswith(".css")),
+    key=lambda name: (name != "kit.css", name != "views.css", name),
+)
+
 
 def static(name: str) -> str:
     """The text of a script or style sheet that ships with the widgets."""
-    return (files("explorer.widgets") / "static" / name).read_text(encoding="utf-8")
+    return (_STATIC / name).read_text(encoding="utf-8")
 
 
 class _StyleSheet(anywidget.AnyWidget):
     """Never displayed: the browser loads a widget's CSS as soon as the widget exists."""
 
     _esm = "export default {};"
-    _css = static("kit.css") + static("views.css") + static("app.css")
+    _css = "".join(static(name) for name in _STYLE_SHEETS)
 
 
 @cache
@@ -57,6 +64,11 @@ def switch(label: str, tooltip: str, changed: Callable[[], object] | None) -> wi
 def field(control: Styled, tooltip: str, *classes: str) -> Styled:
     """A labelled control that says what it does, and is no wider than it needs."""
     control.tooltip = tooltip
+    if isinstance(control, widgets.Dropdown) and control.description:  # it would show no tooltip
+        control.description_allow_html = True
+        control.description = (
+            f'<abbr title="{escape(tooltip)}">{escape(control.description)}</abbr>'
+        )
     return styled(control, "chase-field", *classes)
 
 

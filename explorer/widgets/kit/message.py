@@ -11,12 +11,21 @@ from explorer.algorithms.exceptions import InputError
 from explorer.widgets.kit.layout import styled
 
 
+def sentence(text: str) -> str:
+    """With a capital, unless the first word is a symbol or a file's name."""
+    first = text.split(" ")[0]
+    return text[0].upper() + text[1:] if first == "a" or first[1:].isalpha() else text
+
+
 class Message(widgets.HTML):
     """One message at a time. Its text is never read as markup."""
 
     def __init__(self) -> None:
         super().__init__()
         styled(self, "chase-message")
+
+    def hint(self, text: str) -> None:
+        self._say("hint", "note", text)
 
     def info(self, text: str) -> None:
         self._say("info", "status", text)
@@ -33,8 +42,7 @@ class Message(widgets.HTML):
     def report(self, error: Exception) -> None:
         """Show a refusal as it is, and any other exception as the fault that it is."""
         if isinstance(error, InputError):
-            text = str(error)
-            self.error(text[:1].upper() + text[1:] if text.split(" ")[0][1:].isalpha() else text)
+            self.error(sentence(str(error)))
         else:
             logging.getLogger("explorer").error("A callback failed", exc_info=error)
             self.error(f"Unexpected error, {type(error).__name__}: {error}")

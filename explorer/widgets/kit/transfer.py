@@ -14,12 +14,13 @@ class Download(anywidget.AnyWidget):
 
     _esm = static("download.js")
     label = traitlets.Unicode().tag(sync=True)
+    hint = traitlets.Unicode().tag(sync=True)
     disabled = traitlets.Bool(False).tag(sync=True)
 
     def __init__(
         self, label: str, make: Callable[[], tuple[str, bytes] | None], tooltip: str = ""
     ) -> None:
-        super().__init__(label=label, tooltip=tooltip)
+        super().__init__(label=label, hint=tooltip)
         styled(self, "chase-transfer")
         self._make = make
         self.on_msg(self._clicked)
@@ -42,6 +43,7 @@ class Upload(anywidget.AnyWidget):
 
     _esm = static("upload.js")
     label = traitlets.Unicode().tag(sync=True)
+    hint = traitlets.Unicode().tag(sync=True)
     accept = traitlets.Unicode().tag(sync=True)
     limit = traitlets.Int().tag(sync=True)
 
@@ -55,7 +57,7 @@ class Upload(anywidget.AnyWidget):
         accept: str = "",
         tooltip: str = "",
     ) -> None:
-        super().__init__(label=label, accept=accept, limit=limit, tooltip=tooltip)
+        super().__init__(label=label, accept=accept, limit=limit, hint=tooltip)
         styled(self, "chase-transfer")
         self._receive, self._refuse, self._limit = receive, refuse, limit
         self._data = bytearray()

@@ -12,7 +12,7 @@ function initialize({ model }) {
 function render({ model, el }) {
   const button = el.appendChild(document.createElement("button"));
   button.className = "jupyter-button chase-button";
-  button.title = model.get("tooltip") ?? "";
+  button.title = model.get("hint");
   button.onclick = () => model.send({});
   const refresh = () => {
     button.textContent = model.get("label");

@@ -21,7 +21,7 @@ function render({ model, el }) {
   Object.assign(input, { type: "file", accept: model.get("accept"), hidden: true });
   button.className = "jupyter-button chase-button";
   button.textContent = model.get("label");
-  button.title = model.get("tooltip") ?? "";
+  button.title = model.get("hint");
   button.onclick = () => input.click();
   input.onchange = async () => {
     if (input.files.length) await send(model, input.files[0]);

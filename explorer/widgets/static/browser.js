@@ -1,0 +1,47 @@
+// The browser's half of pages/explore/sharing.py.
+function render({ model, el }) {
+  const inLab = () => Boolean(el.closest(".jp-NotebookPanel") ?? document.querySelector(".jp-LabShell"));
+  // sessionStorage is the tab's own: it survives a reload, and two tabs keep two scenes.
+  const key = `chase-explorer:${inLab() ? "lab" : location.pathname}`;
+  const attempt = (action) => {
+    try {
+      return action();
+    } catch {
+      return null; // storage may be switched off, or full
+    }
+  };
+
+  const takeLink = () => {
+    if (!location.hash.startsWith("#scene=")) return {};
+    const link = location.hash.slice(0, 100000);
+    // Or a reload would go back to the link, and lose what was built on it.
+    history.replaceState(history.state, "", location.pathname + location.search);
+    return { link };
+  };
+  const followLink = () => model.send(takeLink());
+  addEventListener("hashchange", followLink);
+
+  const kept = attempt(() => JSON.parse(sessionStorage.getItem(key)));
+  model.send({ address: inLab() ? "" : location.href, kept, ...takeLink() });
+
+  model.on("change:scene change:step", () => {
+    const now = { scene: model.get("scene"), step: model.get("step") };
+    attempt(() => sessionStorage.setItem(key, JSON.stringify(now)));
+  });
+
+  model.on("msg:custom", async ({ copy }) => {
+    let copied = true;
+    try {
+      await navigator.clipboard.writeText(copy);
+    } catch {
+      // A page on plain http has no clipboard API.
+      el.parentElement.querySelector(".chase-link input")?.select();
+      copied = document.execCommand("copy");
+    }
+    model.send({ copied });
+  });
+
+  return () => removeEventListener("hashchange", followLink);
+}
+
+export default { render };

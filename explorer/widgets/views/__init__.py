@@ -1,0 +1,1 @@
+"""One picture or control each. A view draws what it is given and knows no page."""
