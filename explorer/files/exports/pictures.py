@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from explorer.files.exports.slide import Slide
 
 MAX_GIF_PICTURES = 80  # a longer chase is shown at even intervals
+MAX_GIF_ENTRIES = 12_000_000  # in all its pictures of H, so a large matrix gets fewer
 
 _GIF_DPI, _PNG_DPI = 100, 200  # 1280 and 2560 pixels across
 _STEP_MS, _PAUSE_MS, _FILM_MS = 900, 2000, 30_000
@@ -44,7 +45,8 @@ def frame_png(chase: Chase, step: int) -> bytes:
 
 def chase_gif(chase: Chase, progress: Callable[[int, int], object] | None = None) -> bytes:
     """The chase as a looping film. `progress(done, total)` may raise to cancel."""
-    count = min(len(chase) + 1, MAX_GIF_PICTURES)
+    affordable = max(2, MAX_GIF_ENTRIES // chase.fork().frame(0).H.size)
+    count = min(len(chase) + 1, MAX_GIF_PICTURES, affordable)
     steps = np.linspace(0, len(chase), count).round().astype(int).tolist()
     slide = _slide(chase, _GIF_DPI)
     palette = _gif_palette()

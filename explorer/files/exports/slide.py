@@ -192,7 +192,7 @@ class Slide:
         edges: tuple[float, float, float],
         cell: float,
     ) -> None:
-        """`columns` has the x of each column's middle, for the matrix first and then the vectors."""
+        """`columns` has the x of each column's middle: the matrix first, then the vectors."""
         (x, y, right), (name, xs) = edges, next(iter(columns.items()))
         ys, radius = xs - x + y, max(cell / 2, 7)
         if marks.rows is not None:

@@ -1,4 +1,4 @@
-"""A chase as flat numeric arrays, for NumPy and MATLAB, and back. docs/exports.md has the format."""
+"""A chase as flat numeric arrays for NumPy and MATLAB, and back. See docs/exports.md."""
 
 import io
 import json
