@@ -14,6 +14,10 @@ from explorer.algorithms.simd import rotate_packed
 
 BLOCK = 16
 
+# glibc hands freed memory back to the system until it has once freed a block this large, and
+# faulting a matrix in again costs more than sweeping over it. The block is never touched.
+np.empty(31 << 20, np.uint8)
+
 
 @compiled
 def rotate_rows(A: Array, i: int, c: float, s: Any, start: int) -> None:

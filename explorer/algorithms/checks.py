@@ -1,5 +1,6 @@
 """Turning what users pass into nodes, weights and poles, or refusing it with the cause."""
 
+import cmath
 import numbers
 from collections.abc import Iterable
 from typing import Any
@@ -19,7 +20,7 @@ SMALLEST = 1e-300
 def spell(z: complex, digits: int = 6) -> str:
     """A number as the page and the messages write it."""
     z = complex(z)
-    if np.isinf(z):
+    if cmath.isinf(z):
         return "∞"
     noise = 0.1**digits * abs(z) / 2 if digits < 15 else 0
     if not abs(z.imag) > noise:

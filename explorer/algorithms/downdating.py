@@ -1,5 +1,6 @@
 """Removing a node: run a method, measure what it would discard, and deflate or try again."""
 
+import math
 import warnings
 from typing import Any, NamedTuple
 
@@ -23,6 +24,7 @@ OPTIONS = {
     "twisted": (),
 }
 MAX_REFINEMENTS = 100
+MAX_SHRINK = 1e4
 
 
 def check_options(method: Any, options: Options, pencil: bool) -> None:
@@ -41,22 +43,16 @@ def check_options(method: Any, options: Options, pencil: bool) -> None:
             raise InputError(f"{option} does not apply to the method {method}, only to {takers}")
 
 
-class Removal(NamedTuple):
-    """Which node goes, and the position of the pole that goes with it."""
+class Removal:
+    """Which node goes, the position of the pole that goes with it, and what remains."""
 
-    old: Recurrence
-    node: int
-    pole: int
-
-    @property
-    def z(self) -> complex:
-        return self.old.nodes[self.node].item()
-
-    def remaining(self) -> tuple[Array, Array, Array]:
-        old = self.old
-        pairs = (old.nodes, self.node), (old.weights, self.node), (old.poles, self.pole)
-        nodes, weights, poles = (checks.tidy(np.delete(array, i)) for array, i in pairs)
-        return nodes, weights, poles
+    def __init__(self, old: Recurrence, node: int, pole: int) -> None:
+        self.old, self.node, self.pole = old, node, pole
+        self.z: complex = old.nodes[node].item()
+        self.nodes, self.weights, self.poles = (
+            checks.tidy(np.concatenate((array[:i], array[i + 1 :])))
+            for array, i in ((old.nodes, node), (old.weights, node), (old.poles, pole))
+        )
 
     def about(self, method: str) -> dict[str, Any]:
         return {
@@ -67,27 +63,31 @@ class Removal(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """An attempt that has been deflated, with the two signs of how well it went."""
+    """An attempt that has been deflated, with the signs of how well it went."""
 
     attempt: Attempt
     method: str
+    tie: float
+    """What was left below the corner, relative to the norm. This is the sweep's own doing."""
     discarded: float
-    """The entries that were thrown away, relative to the norm."""
+    """That and all else that was thrown away, some of it inherited from earlier operations."""
     mismatch: float
-    """The relative error in the weight that left with the node, or in those that stayed."""
+    """How far the weight that left is from the node's."""
+    shrink: float
+    """The norm before the removal, over the norm after it."""
 
-    def complaint(self, slack: float = 1) -> str | None:
+    def complaint(self, strict: bool = False) -> str | None:
+        """`strict` is for a cheap attempt, which has a better one behind it."""
         m = len(self.attempt.nodes)
-        if not self.discarded <= slack * rounding_level(m):
+        level = rounding_level(m)
+        if not self.discarded <= 10 * level or (strict and self.tie > level):
             return f"discards entries of size {self.discarded:.1e} relative to the norm"
-        if not self.mismatch <= slack * weight_tolerance(m):
-            return f"gets the node's weight wrong by a relative {self.mismatch:.1e}"
+        # An eigenvector is only as good as the gap to the next node, often 1/m² of the norm.
+        if not self.mismatch <= max(m, 100) * level:
+            return f"takes out a weight that is off by {self.mismatch:.1e}"
+        if self.shrink > MAX_SHRINK:
+            return f"leaves the rounding errors of a node {self.shrink:.0e} times the others"
         return None
-
-
-def weight_tolerance(m: int) -> float:
-    """An eigenvector is only as good as the gap to the next node, often 1/m² of the norm."""
-    return max(m, 100) * rounding_level(m)
 
 
 def downdate(removal: Removal, method: str, options: Options) -> tuple[Recurrence, Chase]:
@@ -96,7 +96,7 @@ def downdate(removal: Removal, method: str, options: Options) -> tuple[Recurrenc
     outcome = _try(removal, method, options)
     if not np.isfinite(outcome.discarded + outcome.mismatch):
         raise InputError(f"the {method} method broke down on this node: use method='auto'")
-    if complaint := outcome.complaint(slack=10):
+    if complaint := outcome.complaint():
         warnings.warn(
             f"Removing the node {checks.spell(removal.z)}, the {method} method {complaint}. "
             "method='auto' avoids this.",
@@ -112,7 +112,7 @@ def _auto(removal: Removal) -> tuple[Recurrence, Chase]:
         if method == "twisted" and len(removal.old.nodes) > checks.MAX_DENSE_NODES:
             break
         outcome = _try(removal, method, Options(), reason, structured=True)
-        if not (complaint := outcome.complaint()):
+        if not (complaint := outcome.complaint(strict=method == "implicit")):
             return _keep(removal, outcome, pin=True)
         reason += f"{', and the' if reason else 'The'} {method} step {complaint}"
         del outcome  # or its matrices would outlive the next attempt's
@@ -122,7 +122,7 @@ def _auto(removal: Removal) -> tuple[Recurrence, Chase]:
 def _try(
     removal: Removal, method: str, options: Options, reason: str = "", structured: bool = False
 ) -> Outcome:
-    old, j = removal.old, removal.node
+    old, poles = removal.old, removal.poles
     work = Workspace(old, dense=not (structured and method == "implicit"))
     work.v[0] = 1
     if reason:
@@ -132,17 +132,15 @@ def _try(
     attempt = Attempt(work, work.number(removal.z), old.nodes, old.scale, options)
     (FOR_PENCILS if old.pencil else FOR_MATRICES)[method](attempt)
 
-    discarded = length(np.array([attempt.bulges, *_coupling(work, attempt.z, old.scale)]))
-    shares = np.array([abs(old.weights[j]), length(np.delete(old.weights, j))])
-    found = np.array([abs(work.v[0, 0]), length(work.v[1:, 0])])
-    mismatch = float(np.abs(found / (shares / length(shares)) - 1).max())
+    tie, beside = _coupling(work, attempt.z, old.scale)
+    tie = math.hypot(tie, attempt.bulges)
+    discarded, mismatch = math.hypot(tie, beside), _mismatch(removal, work.v[:, 0])
 
-    poles = checks.tidy(np.delete(old.poles, removal.pole))
     restore = options.steps == 2 and len(poles) > 0
     if not restore:
         work.normalise(first=1)
     work.drop_first()
-    work.tape.tell(narration.deflate, removal.z, j, poles, old.pencil, discarded)
+    work.tape.tell(narration.deflate, removal.z, removal.node, poles, old.pencil, discarded)
     if restore:
         # The second sweep spread the weight vector, and pushed a pencil's last pole off the end.
         work.H, work.K = (None if A is None else A.copy() for A in (work.H, work.K))
@@ -150,27 +148,43 @@ def _try(
         work.normalise()
     if structured and isinstance(old.matrix, Bands) and not work.banded:
         work.H = Bands(work.H.diagonal().copy(), work.H.diagonal(-1).copy())
-    return Outcome(attempt, method, discarded, mismatch)
+    shrink = old.scale / (float(np.abs(removal.nodes).max()) or old.scale)
+    return Outcome(attempt, method, tie, discarded, mismatch, shrink)
 
 
-def _coupling(work: Workspace, z: complex, scale: float) -> list[float]:
-    """What still ties the corner to the rest, and how far the corner is from z."""
+def _coupling(work: Workspace, z: complex, scale: float) -> tuple[float, float]:
+    """The size of what is below the corner, and of what is wrong in and beside it."""
     H, K = work.H, work.K
     if work.banded:
-        return [H.b[0] / scale, abs(H.a[0] - z) / scale]
-    sizes = [abs(H[1, 0]), length(H[0, 1:]), abs(H[0, 0] - z * (1 if K is None else K[0, 0]))]
-    return [size / scale for size in sizes] + (
-        [] if K is None else [abs(K[1, 0]), length(K[0, 1:])]
-    )
+        return abs(H.b[0]) / scale, abs(H.a[0] - z) / scale
+    below, beside, k = abs(H[1, 0]) / scale, length(H[0, 1:]) / scale, 1
+    if K is not None:
+        below, beside, k = (
+            math.hypot(below, abs(K[1, 0])),
+            math.hypot(beside, length(K[0, 1:])),
+            K[0, 0],
+        )
+    return below, math.hypot(beside, abs(H[0, 0] - z * k) / scale)
+
+
+def _mismatch(removal: Removal, v: Array) -> float:
+    """Compare how the unit weight vector v splits at the corner with how the weights do.
+
+    Close nodes have mixed eigenvectors, so a node can deflate cleanly and still take part of its
+    neighbour's weight along. Only then does a small weight have to be right relative to itself.
+    """
+    gone, kept = abs(removal.old.weights[removal.node]), length(removal.weights)
+    gone, kept = gone / math.hypot(gone, kept), kept / math.hypot(gone, kept)
+    close = np.abs(removal.nodes - removal.z).min() < 1e-4 * removal.old.scale / len(v)
+    return math.hypot((abs(v[0]) - gone) / (gone if close else 1), length(v[1:]) / kept - 1)
 
 
 def _keep(removal: Removal, outcome: Outcome, pin: bool) -> tuple[Recurrence, Chase]:
     old, work = removal.old, outcome.attempt.work
-    nodes, weights, poles = removal.remaining()
     if pin and old.pencil:
-        pin_poles(work.H, work.K, poles, old.scale)
+        pin_poles(work.H, work.K, removal.poles, old.scale)
     Qh = None if old.Qh is None else work.tape.apply(np.delete(old.Qh, removal.node, axis=1))
-    new = Recurrence(nodes, weights, poles, work.H, work.K, Qh)
+    new = Recurrence(removal.nodes, removal.weights, removal.poles, work.H, work.K, Qh)
     return new, work.chase(
         old.state,
         new,
@@ -182,7 +196,9 @@ def _keep(removal: Removal, outcome: Outcome, pin: bool) -> tuple[Recurrence, Ch
 
 def _rebuild(removal: Removal, reason: str) -> tuple[Recurrence, Chase]:
     old = removal.old
-    new = updating.build(*removal.remaining(), old.pencil, keep_q=old.Qh is not None)
+    new = updating.build(
+        removal.nodes, removal.weights, removal.poles, old.pencil, keep_q=old.Qh is not None
+    )
     text = f"{reason}, so the recurrence is rebuilt from the nodes that remain."
     steps = [Step("rebuild", phase="rebuilding", text=text)]
     about = removal.about("rebuild")

@@ -40,23 +40,26 @@ class Polynomials(Basis):
         weights: ArrayLike | None = None,
         *,
         keep_q: bool = True,
+        Q: ArrayLike | None = None,
     ) -> Self:
-        """Start from an H that you have, kept as it is. It is checked against a rebuild."""
+        """Start from an H that you have, kept as it is, and from your Q if you give one.
+
+        Both are checked against a rebuild from the nodes, which also supplies a missing Q.
+        """
         nodes, weights = inner_product(nodes, weights, dense=True)
-        H = checks.tidy(checks.numeric(H, "entries of H"))
-        _check_form(H, len(nodes))
+        H = _square(H, "H", len(nodes))
+        _check_form(H)
         built = updating.build(nodes, weights, np.full(len(nodes) - 1, np.inf), False, keep_q)
-        errors = np.abs(H - built.H)
-        if errors.max() > MATRIX_TOLERANCE * built.scale:
-            i, j = np.unravel_index(errors.argmax(), errors.shape)
-            raise InputError(
-                f"H does not belong to these nodes and weights: H[{i}, {j}] is "
-                f"{checks.spell(H[i, j], 12)}, and they give {checks.spell(built.H[i, j], 12)}"
-            )
+        _check_against(H, built.H, "H", built.scale)
+        Qh = built.Qh
+        if Q is not None and built.Q is not None:
+            Q = _square(Q, "Q", len(nodes))
+            _check_against(Q, built.Q, "Q", 1)
+            Qh = np.ascontiguousarray(Q.conj().T)
         matrix: Array | Bands = np.ascontiguousarray(H, np.result_type(H, nodes))
         if np.isrealobj(matrix) and np.array_equal(H, H.T):
             matrix = Bands(H.diagonal().copy(), H.diagonal(-1).copy())
-        recurrence = Recurrence(nodes, weights, built.poles, matrix, None, built.Qh)
+        recurrence = Recurrence(nodes, weights, built.poles, matrix, None, Qh)
         return cls._of(recurrence, still(recurrence, "A given matrix"))
 
     def update(self, z: complex, weight: complex = 1) -> Self:
@@ -89,11 +92,26 @@ class Polynomials(Basis):
         return downdating.qr_step(self._recurrence, self._node_to_remove(z))
 
 
-def _check_form(H: Array, m: int) -> None:
-    if H.shape != (m, m):
-        raise InputError(f"H must be {m} by {m} for {m} nodes, not of shape {H.shape}")
-    for i, j in np.argwhere(~np.isfinite(H))[:1]:
-        raise InputError(f"H[{i}, {j}] is not finite")
+def _square(A: ArrayLike, name: str, m: int) -> Array:
+    A = checks.tidy(checks.numeric(A, f"entries of {name}"))
+    if A.shape != (m, m):
+        raise InputError(f"{name} must be {m} by {m} for {m} nodes, not of shape {A.shape}")
+    for i, j in np.argwhere(~np.isfinite(A))[:1]:
+        raise InputError(f"{name}[{i}, {j}] is not finite")
+    return A
+
+
+def _check_against(given: Array, built: Array, name: str, scale: float) -> None:
+    errors = np.abs(given - built)
+    if errors.max() > MATRIX_TOLERANCE * scale:
+        i, j = np.unravel_index(errors.argmax(), errors.shape)
+        raise InputError(
+            f"{name} does not belong to these nodes and weights: {name}[{i}, {j}] is "
+            f"{checks.spell(given[i, j], 12)}, and they give {checks.spell(built[i, j], 12)}"
+        )
+
+
+def _check_form(H: Array) -> None:
     for i, j in np.argwhere(np.tril(H, -2))[:1]:
         raise InputError(
             f"H is not Hessenberg: H[{i}, {j}] is {checks.spell(H[i, j])}, below the subdiagonal. "

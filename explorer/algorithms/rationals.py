@@ -1,5 +1,6 @@
 """Orthonormal rational functions of a discrete inner product, with prescribed poles."""
 
+from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
@@ -78,8 +79,8 @@ class Rationals(Basis):
         checks.apart(poles[[position]], self.nodes, checks.resolution(self.nodes))
         return self._of(*updating.replace_pole(self._recurrence, position, poles))
 
-    def _positions(self, pole: complex | None, position: int | None) -> list[int]:
-        positions = list(range(len(self.poles)))
+    def _positions(self, pole: complex | None, position: int | None) -> Sequence[int]:
+        positions: Sequence[int] = range(len(self.poles))
         if pole is not None:
             pole = checks.number(pole, "pole")
             positions = checks.find_pole(self.poles, pole, self.nodes).tolist()

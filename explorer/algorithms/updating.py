@@ -27,7 +27,7 @@ def as_pair(pole: complex, dtype: Any) -> tuple[Any, Any]:
 def _absorb(H: Any, K: Any, first: int, v0: Any, v1: Any, pole: complex) -> tuple[Array, Any]:
     """Clear v1 in the weight vector (v0, v1, 0, …) of the block from `first`, and restore its form.
 
-    Returns the rotations of rows and, for a pencil, those of columns as it sinks and changes a pole.
+    Returns the rotations of rows and, for a pencil, those of columns in both its sweeps.
     """
     if isinstance(H, Bands):
         G = np.empty((len(H.b), 2))

@@ -1,0 +1,94 @@
+"""Updates and downdates against a rebuild, against a copy of H, and against the size."""
+
+import time
+import tracemalloc
+import warnings
+from functools import partial
+
+import numpy as np
+import scipy.linalg
+
+from explorer import Polynomials, Rationals
+from explorer.experiments import node_sets
+from tests.oracles import bordered, rational_arnoldi
+
+
+def best(job, repeats):
+    """The least of several runs in a row, in seconds: the first pays for fresh memory."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        job()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def against_rebuild(name, basis, new, rebuild, target, dense=True):
+    old = basis.nodes[len(basis) // 3]
+    up, down = best(lambda: basis.update(new), 40), best(lambda: basis.downdate(old), 40)
+    whole = best(rebuild, 2)
+    line = (
+        f"{name}: update {up * 1e3:.3f} ms, downdate {down * 1e3:.3f} ms, rebuild "
+        f"{whole * 1e3:.0f} ms: {whole / up:.0f} and {whole / down:.0f} times (target {target})"
+    )
+    if dense:
+        H = np.ascontiguousarray(basis.H)
+        line += f"; a downdate is {down / best(H.copy, 40):.1f} copies of H"
+    print(line, flush=True)
+
+
+def on_circle(m):
+    nodes = node_sets.roots_of_unity(m).nodes
+    return Polynomials(nodes, keep_q=False)
+
+
+def pencil(m):
+    nodes, weights, poles = node_sets.rational_circle(m)
+    return Rationals(nodes, weights, poles=poles, keep_q=False)
+
+
+def speeds():
+    for m, target in (500, 70), (2000, 150):
+        basis = on_circle(m)
+        rebuild = partial(scipy.linalg.hessenberg, bordered(basis.nodes, basis.weights))
+        against_rebuild(f"complex, m = {m}", basis, 0.3j, rebuild, target)
+    basis = Polynomials(node_sets.chebyshev(2000).nodes, keep_q=False)
+    rebuild = partial(scipy.linalg.hessenberg, bordered(basis.nodes, basis.weights))
+    against_rebuild("real, m = 2000", basis, 0.3, rebuild, 2000, dense=False)
+    basis = pencil(500)
+    rebuild = partial(rational_arnoldi, basis.nodes, basis.weights, basis.poles)
+    against_rebuild("pencil, m = 500", basis, 0.3j, rebuild, 50)
+
+
+def growth():
+    sizes = 100, 300, 1000
+    print(f"one downdate in ms at m = {sizes}, and the exponent between the last two")
+    for bases in [on_circle(m) for m in sizes], [pencil(m) for m in sizes]:
+        for method in bases[0].METHODS:
+            with warnings.catch_warnings(action="ignore"):
+                times = [best(partial(b.downdate, b.nodes[7], method=method), 5) for b in bases]
+            exponent = np.log(times[2] / times[1]) / np.log(sizes[2] / sizes[1])
+            figures = " ".join(f"{t * 1e3:7.2f}" for t in times)
+            print(f"  {type(bases[0]).__name__:12}{method:12}{figures}   m^{exponent:.1f}")
+
+
+def memory():
+    nodes = node_sets.roots_of_unity(500).nodes
+    for keep_q in False, True:
+        basis = Polynomials(nodes, keep_q=keep_q)
+        tracemalloc.start()
+        result = basis.update(0.3j)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        ratio = peak / (result.H.nbytes * (1 + keep_q))
+        print(f"peak memory of an update, keep_q={keep_q}: {ratio:.2f} times its result (target 3)")
+
+
+def main():
+    speeds()
+    growth()
+    memory()
+
+
+if __name__ == "__main__":
+    main()
