@@ -1,0 +1,273 @@
+"""Words for a step that no valid move explains. Each guess at the slip is checked on the data."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from explorer.algorithms.compiled import Array
+from explorer.algorithms.debugging import unitary
+from explorer.algorithms.debugging.moves import Change, Move, hull, named
+from explorer.algorithms.debugging.snapshots import NAMES
+from explorer.algorithms.debugging.unitary import adjoint, align, largest, misfit, span
+
+MISMATCH_HINT = "Look for a forgotten conjugate or transpose, a wrong sign, or a wrong index."
+
+
+def entry(which: int, row: int, column: int) -> str:
+    return f"{NAMES[which]}({row + 1}, {column + 1})"
+
+
+def not_finite(stack: Array) -> str | None:
+    """The complaint about a NaN or an overflow, if there is one."""
+    for found, what, hint in [
+        (np.isnan(stack), "is NaN", "Look for 0/0, as in a rotation made from two zeros."),
+        (np.isinf(stack), "is infinite", "Look for an overflow or a division by zero."),
+        (np.abs(stack) > 1e50, "has blown up", "No unitary transformation does that."),
+    ]:
+        if found.any():
+            others = int(found.sum()) - 1
+            rest = (
+                f", like {others} other {'entry' if others == 1 else 'entries'}" if others else ""
+            )
+            return f"{entry(*np.argwhere(found)[0])} {what}{rest}. {hint}"
+    return None
+
+
+def diagnose(change: Change, *, whole_steps: bool) -> str:
+    """What went wrong. `whole_steps` says whether this chase's steps usually have both sides."""
+    if change.changed.sum() == 1 or not (change.changed & ~change.zeroed).any():
+        return _stray(change, np.argwhere(change.changed))
+    moves = [move for move in change.narrow_moves() if not change.strays(move).any()]
+    moves.sort(key=lambda move: (move.one_sided == whole_steps, move.width))
+    good = change.stray_move()
+    if good and not (moves and moves[0].width <= good.width):
+        return _stray_beside(change, good)
+    lines = hull(change.rows, change.columns)
+    moves = moves or change.covering_moves()[:1] or [Move.on(lines, lines)]
+    for move in moves:
+        if move.width <= moves[0].width + 2 and (words := _verified(change, move)):
+            return words
+    return _stray_beside(change, good) if good else _general(change, moves[0])
+
+
+def _stray_beside(change: Change, move: Move) -> str:
+    outside = change.changed.copy()
+    outside[:, span(move.rows)] = outside[:, :, span(move.columns)] = False
+    return _stray(change, np.argwhere(outside))
+
+
+def _stray(change: Change, places: Array) -> str:
+    """An entry changed that no rotation touched."""
+    difference = np.abs(change.after - change.before)
+    place = max((tuple(place) for place in places), key=lambda place: difference[place])
+    if change.zeroed[place]:
+        return _zeroed(change, place, difference[place])
+    return (
+        f"{entry(*place)} changed by {_size(change, difference[place], place[0])}, and no unitary "
+        "transformation of rows or columns accounts for it. Look for a write to the wrong place, "
+        "or for an update that left out the rest of its row or column."
+    )
+
+
+def _zeroed(change: Change, place: tuple[int, ...], size: float) -> str:
+    which, row, column = place
+    if row > column + (which == 0):
+        hint = "A bulge must be cleared by a rotation: check how c and s were chosen."
+    else:
+        hint = "Check the index of the entry, and the test for deflation."
+    return (
+        f"{entry(*place)} was set to zero, but it was {_size(change, size, which)}, "
+        f"which is too large to discard. {hint}"
+    )
+
+
+def _size(change: Change, size: float, which: int) -> str:
+    return f"{change.snapshots.unscaled(size, which):.2g} ({size:.1e} of the norm)"
+
+
+class _Side:
+    """One side of a move as Y = UX, on the entries that the other side does not touch."""
+
+    def __init__(self, change: Change, lines: range, crossed: range, *, left: bool) -> None:
+        take = unitary.strip if left else unitary.column_strip
+        self.change, self.lines, self.left = change, lines, left
+        self.X, self.Y = take(change.before, lines, crossed), take(change.after, lines, crossed)
+        self.word, self.across = ("row", "column") if left else ("column", "row")
+        self.name = named(self.word, lines)
+
+    def fits(self, keep: Array | slice = slice(None)) -> bool:
+        X, Y = self.X[:, keep], self.Y[:, keep]
+        return largest(X) > self.change.tolerance and misfit(X, Y) <= self.change.tolerance
+
+    def wrong(self) -> bool:
+        return misfit(self.X, self.Y) > self.change.tolerance
+
+    def verified(self) -> str | None:
+        """A slip that explains the data exactly, if one of the usual ones does."""
+        X, Y, tolerance, m = self.X, self.Y, self.change.tolerance, self.change.size
+        same = np.abs(Y - X) <= tolerance / 2
+        cleared = (Y == 0) & ~same
+        stale = (same | cleared).all(axis=0) & (same & (np.abs(X) > tolerance)).any(axis=0)
+        if stale.any() and self.fits(~stale):
+            return _left_out(self.change, self.across, np.flatnonzero(stale), self.name)
+        suspects = np.flatnonzero(cleared.any(axis=0))
+        for columns in [*suspects[:8, None], suspects]:
+            keep = ~np.isin(np.arange(X.shape[1]), columns)
+            if columns.size and self.fits(keep) and (words := self._zeroed(keep, cleared)):
+                return words
+        if self.change.pencil:
+            halves = [slice(0, m), slice(m, None)]
+            if all(misfit(X[:, half], Y[:, half]) <= tolerance for half in halves):
+                return (
+                    f"The transformations of {self.name} in H and in K do not match: a pencil "
+                    "needs the same one on both. Was one of them left out, or a conjugate forgotten?"
+                )
+        return self._line_left_out(same.all(axis=1))
+
+    def _zeroed(self, keep: Array, cleared: Array) -> str | None:
+        """The other columns give U, and U tells what stood where the zero is."""
+        X, Y, tolerance = self.X, self.Y, self.change.tolerance
+        lost = np.abs(np.where(cleared & ~keep, align(X[:, keep], Y[:, keep]) @ X, 0))
+        if lost.max() <= tolerance or self._growth().max() > tolerance:
+            return None
+        line, at = np.unravel_index(lost.argmax(), lost.shape)
+        which, other = divmod(int(at), self.change.size)
+        place = (self.lines[line], other) if self.left else (other, self.lines[line])
+        return _zeroed(self.change, (which, *place), lost.max())
+
+    def _growth(self) -> Array:
+        return np.linalg.norm(self.Y, axis=0) - np.linalg.norm(self.X, axis=0)
+
+    def _line_left_out(self, same: Array) -> str | None:
+        """Some of the rotated lines kept their old values, and the others are as they should be."""
+        U = self._linear_map()
+        if U is None or not same.any() or same.all():
+            return None
+        moved = U[~same]
+        if largest(moved @ adjoint(moved) - np.eye(len(moved))) > self.change.negligible**0.8:
+            return None
+        line = self.lines[int(np.abs(moved * same).sum(axis=0).argmax())]
+        return (
+            f"{self.word.capitalize()} {line + 1} was left out of the update of {self.name}: it "
+            "kept its old values, so the transformation is not unitary."
+        )
+
+    def _linear_map(self) -> Array | None:
+        U = np.linalg.lstsq(self.X.T, self.Y.T, rcond=None)[0].T
+        return U if largest(U @ self.X - self.Y) <= self.change.tolerance else None
+
+    def not_unitary(self) -> str:
+        return (
+            f"The transformation of {self.name} is not unitary: it is off by "
+            f"{misfit(self.X, self.Y):.1e} of the norm. {self._hint()}"
+        )
+
+    def _hint(self) -> str:
+        X, Y, tolerance = self.X, self.Y, self.change.tolerance
+        odd = int(np.abs(self._growth()).argmax())
+        others = np.arange(X.shape[1]) != odd
+        if (np.abs(X[:, others]).max(axis=0) > tolerance).sum() > 1 and self.fits(others):
+            which, line = divmod(odd, self.change.size)
+            zero = np.any((Y[:, odd] == 0) & (X[:, odd] != 0))
+            hint = "was an entry of it set to zero?" if zero else "look at what writes to it."
+            return f"Only {self.across} {line + 1} of {NAMES[which]} is wrong: {hint}"
+        for line, old, new in zip(self.lines, X, Y, strict=True):
+            if largest(new - old) == 0 < largest(old):
+                return f"{self.word.capitalize()} {line + 1} did not change: was it left out?"
+        U = self._linear_map()
+        if U is None:
+            return f"It is not the same in every {self.across}: check the loop that applies it."
+        defect = np.abs(U @ adjoint(U) - np.eye(len(U)))
+        if len(U) != 2:
+            return "Check the scaling of the reflector, or c and s."
+        if defect[0, 1] < defect.max() / 100:
+            return "Check that |c|² + |s|² = 1."
+        return (
+            "Check the sign and the conjugate of s, that |c|² + |s|² = 1, and that the second "
+            f"{self.word} is computed from the old values of the first."
+        )
+
+
+def _left_out(change: Change, word: str, places: Iterable[int], update: str) -> str:
+    """Places count along H and then along K."""
+    which, lines = np.divmod(list(places), change.size)
+    lines = np.unique(lines)
+    listed = named(word, range(lines[0], lines[-1] + 1))
+    if lines[-1] - lines[0] >= len(lines):
+        listed = f"{word}s " + ", ".join(str(line + 1) for line in lines[:8])
+    owner = f" of {NAMES[which[0]]}" if change.pencil and which[0] == which[-1] else ""
+    verb = "was" if len(lines) == 1 else "were"
+    return (
+        f"{listed.capitalize()}{owner} {verb} left out of the update of {update}. "
+        "Check the bounds of the loop or slice."
+    )
+
+
+def _sides(change: Change, move: Move) -> list[_Side]:
+    sides = [(move.rows, move.columns, True), (move.columns, move.rows, False)]
+    return [_Side(change, lines, crossed, left=left) for lines, crossed, left in sides if lines]
+
+
+def _verified(change: Change, move: Move) -> str | None:
+    sides = _sides(change, move)
+    wrong = [side for side in sides if side.wrong()]
+    if wrong:
+        findings = [side.verified() for side in wrong]
+        return findings[0] if all(findings) else None
+    if move.one_sided:
+        return None
+    if not change.pencil and unitary.equivalent(
+        change.before, change.after, move.rows, move.columns, change.tolerance, similar=False
+    ):
+        return mismatch(move.rows, move.columns)
+    return _in_the_block(change, move, sides)
+
+
+def mismatch(rows: range, columns: range) -> str:
+    return (
+        f"The left and right sides do not match, so this is no similarity: {named('column', columns)}"
+        f" must get the conjugate transpose of the transformation of {named('row', rows)}. "
+        f"{MISMATCH_HINT}"
+    )
+
+
+def _in_the_block(change: Change, move: Move, sides: list[_Side]) -> str | None:
+    """The slip lies where the rows and columns cross. Replay the likely ones, and compare."""
+    left, right = sides
+    U, W = align(left.X, left.Y), align(right.X, right.Y)
+    if not change.pencil:
+        U = W = align(np.hstack([left.X, right.X]), np.hstack([left.Y, right.Y]))
+    block = (slice(None), span(move.rows), span(move.columns))
+    M, N = change.before[block], change.after[block]
+    error = np.abs(U @ M @ adjoint(W) - N)
+    if largest(error[N != 0]) <= change.negligible < largest(error):
+        which, row, column = np.unravel_index(error.argmax(), error.shape)
+        return _zeroed(change, (int(which), move.rows[row], move.columns[column]), error.max())
+    for side, first, second, old, new, across in [
+        (left, U, W, M, N, move.columns),
+        (right, W, U, adjoint(M), adjoint(N), move.rows),
+    ]:
+        # With this side applied first or last, each line of the block is either done or untouched.
+        for X, Y in [(old, new @ second), (old @ adjoint(second), new)]:
+            done = np.abs(first @ X - Y).max(axis=1) <= change.negligible
+            stale = ~done & (np.abs(X - Y).max(axis=1) <= change.negligible)
+            if stale.any() and (done | stale).all():
+                places = [which * change.size + across[at] for which, at in np.argwhere(stale)]
+                return _left_out(change, side.across, places, side.name)
+    return None
+
+
+def _general(change: Change, move: Move) -> str:
+    for side in _sides(change, move):
+        if side.wrong():
+            return side.not_unitary()
+    where = (
+        f"{named('row', move.rows or move.lines)} and {named('column', move.columns or move.lines)}"
+    )
+    cleared = np.argwhere(change.zeroed)
+    suspect = f"{entry(*cleared[0])} may have been set to zero wrongly, " if len(cleared) else ""
+    return (
+        f"Where {where} cross, the entries are not those of a unitary "
+        f"{'equivalence' if change.pencil else 'similarity'}: {suspect}a row or column may have "
+        "been left out of the update, or the left and right sides may not match."
+    )
