@@ -1,6 +1,5 @@
 """What `Polynomials` and `Rationals` share."""
 
-import warnings
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -9,7 +8,7 @@ from numpy.typing import ArrayLike
 from explorer.algorithms import checks, downdating, metrics, updating
 from explorer.algorithms.compiled import Array
 from explorer.algorithms.evaluation import evaluate
-from explorer.algorithms.exceptions import AccuracyWarning, InputError
+from explorer.algorithms.exceptions import InputError, warn
 from explorer.algorithms.methods import Options
 from explorer.algorithms.recurrence import Bands, Recurrence
 from explorer.algorithms.tape import Chase, read_only
@@ -101,8 +100,7 @@ class Basis:
             values = evaluate(recurrence.matrix, recurrence.K, flat, degree, first)
             trouble = self._mend_at_nodes(flat, values)
         if trouble or not np.isfinite(values).all():
-            message = trouble or "some functions overflow at these points"
-            warnings.warn(message, AccuracyWarning, stacklevel=2)
+            warn(trouble or "some functions overflow at these points", stacklevel=2)
         return values.reshape(*points.shape, degree + 1)
 
     def _mend_at_nodes(self, x: Array, values: Array) -> str | None:

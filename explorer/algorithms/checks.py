@@ -17,7 +17,7 @@ LARGEST = 1e300
 SMALLEST = 1e-300
 
 
-def spell(z: complex, digits: int = 6) -> str:
+def spell(z: Any, digits: int = 6) -> str:
     """A number as the page and the messages write it."""
     z = complex(z)
     if cmath.isinf(z):

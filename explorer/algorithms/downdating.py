@@ -1,14 +1,13 @@
 """Removing a node: run a method, measure what it would discard, and deflate or try again."""
 
 import math
-import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from explorer.algorithms import checks, hessenberg, narration, updating
 from explorer.algorithms.compiled import Array
-from explorer.algorithms.exceptions import AccuracyWarning, InputError
+from explorer.algorithms.exceptions import InputError, warn
 from explorer.algorithms.methods import FOR_MATRICES, FOR_PENCILS, Attempt, Options
 from explorer.algorithms.metrics import length
 from explorer.algorithms.recurrence import Bands, Recurrence
@@ -23,6 +22,8 @@ OPTIONS = {
     "eigenvector": ("refinements", "batch", "first"),
     "twisted": (),
 }
+# The paper's options for equidistant nodes, for callers that offer a method but no options.
+THOROUGH: dict[str, dict[str, Any]] = {"eigenvector": {"refinements": 10, "batch": 5}}
 MAX_REFINEMENTS = 100
 MAX_SHRINK = 1e4
 
@@ -53,6 +54,11 @@ class Removal:
             checks.tidy(np.concatenate((array[:i], array[i + 1 :])))
             for array, i in ((old.nodes, node), (old.weights, node), (old.poles, pole))
         )
+
+    @property
+    def leaves_real(self) -> bool:
+        """Whether polynomials on real nodes remain, whose H is real and tridiagonal."""
+        return not self.old.pencil and self.nodes.dtype.kind == "f"
 
     def about(self, method: str) -> dict[str, Any]:
         return {
@@ -97,10 +103,9 @@ def downdate(removal: Removal, method: str, options: Options) -> tuple[Recurrenc
     if not np.isfinite(outcome.discarded + outcome.mismatch):
         raise InputError(f"the {method} method broke down on this node: use method='auto'")
     if complaint := outcome.complaint():
-        warnings.warn(
+        warn(
             f"Removing the node {checks.spell(removal.z)}, the {method} method {complaint}. "
             "method='auto' avoids this.",
-            AccuracyWarning,
             stacklevel=4,
         )
     return _keep(removal, outcome, pin=method == "twisted")
@@ -146,8 +151,9 @@ def _try(
         work.H, work.K = (None if A is None else A.copy() for A in (work.H, work.K))
         updating.absorb_weight(work, poles[-1].item(), *["restoring the weight vector"] * 2)
         work.normalise()
-    if structured and isinstance(old.matrix, Bands) and not work.banded:
-        work.H = Bands(work.H.diagonal().copy(), work.H.diagonal(-1).copy())
+    if structured and removal.leaves_real and not work.banded:
+        dense, work.H = work.H, Bands(*(work.H.diagonal(k).real.copy() for k in (0, -1)))
+        discarded = max(discarded, float(np.abs(dense - work.H.dense()).max()) / old.scale)
     shrink = old.scale / (float(np.abs(removal.nodes).max()) or old.scale)
     return Outcome(attempt, method, tie, discarded, mismatch, shrink)
 
@@ -184,6 +190,10 @@ def _keep(removal: Removal, outcome: Outcome, pin: bool) -> tuple[Recurrence, Ch
     if pin and old.pencil:
         pin_poles(work.H, work.K, removal.poles, old.scale)
     Qh = None if old.Qh is None else work.tape.apply(np.delete(old.Qh, removal.node, axis=1))
+    if removal.leaves_real:  # so a complex node or weight that goes takes its type along
+        work.H = work.H if work.banded else work.H.real
+        if Qh is not None and removal.weights.dtype.kind == "f":
+            Qh = np.ascontiguousarray(Qh.real)
     new = Recurrence(removal.nodes, removal.weights, removal.poles, work.H, work.K, Qh)
     return new, work.chase(
         old.state,

@@ -13,7 +13,8 @@ from explorer.algorithms.compiled import Array, compiled
 from explorer.algorithms.metrics import length
 from explorer.algorithms.rotations import EPS, givens
 
-ROUNDS = 3  # of the second step, whose condition can stall just above its bound
+ROUNDS = 20  # of the second step; each one reaches about 14 digits further down the vector
+SOUND = 1e-11  # the residual up to which a vector is a fit start for the second step
 
 
 class Solver:
@@ -66,15 +67,20 @@ class NullVector:
     def sharpen(self, x: Array, bound: float) -> Array:
         """Second step: make the trailing entries accurate relative to their own size."""
         best, least = x, self.trailing_error(x)
-        for _ in range(ROUNDS):
+        # Further rounds on a poor start would be refinements that n_IR does not allow.
+        for _ in range(ROUNDS if length(self.residual(x)) <= SOUND else 1):
             if least <= bound:
                 break
             d = np.exp2(np.round(np.log2(_scales(x))))
             ratios = d[:, None] / d if self.left else d / d[:, None]
             x = d * self._iterate(Solver(self.A * ratios, self.subdiagonals), x / d)
             x /= length(x)
-            if (error := self.trailing_error(x)) < least:
+            error = self.trailing_error(x)
+            stalled = least / 2 < error < 100 * bound  # as it can, just above the bound
+            if error < least:
                 best, least = x, error
+            if stalled:
+                break
         return best
 
     def _iterate(self, solver: Solver, x: Array) -> Array:

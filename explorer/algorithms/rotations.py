@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from explorer.algorithms.compiled import Array, compiled
+from explorer.algorithms.simd import fma
 
 EPS = float(np.finfo(float).eps)
 
@@ -16,6 +17,14 @@ EPS = float(np.finfo(float).eps)
 @compiled
 def square(a: Any) -> float:
     return a.real * a.real + a.imag * a.imag
+
+
+@compiled
+def _excess(c: float, s: Any) -> float:
+    """(c² + |s|² − 1) / 2, from the largest term down, so that the cancellation is exact."""
+    x, y = max(abs(s.real), abs(s.imag)), min(abs(s.real), abs(s.imag))
+    x, c = max(x, c), min(x, c)
+    return fma(y, y, fma(c, c, fma(x, x, -1.0))) / 2
 
 
 @compiled
@@ -30,7 +39,10 @@ def givens(a: Any, b: Any) -> tuple[float, Any, Any]:
     else:  # the slower way, in which nothing overflows or underflows
         size, length = abs(a), math.hypot(abs(a), abs(b))
     phase = a / size
-    return size / length, phase * (np.conj(b) / length), phase * length
+    c, s = size / length, phase * (np.conj(b) / length)
+    # One Newton step towards c² + |s|² = 1 halves the drift over a long run of sweeps.
+    excess = _excess(c, s)
+    return c - c * excess, s - s * excess, phase * length
 
 
 @compiled
@@ -62,9 +74,10 @@ def norm(x: Array) -> float:
 @compiled
 def phase_of(a: Any) -> Any:
     """a / |a|, and 1 for zero."""
-    if 1e-280 < square(a) < 1e280:
-        return a / math.sqrt(square(a))
-    return a / abs(a) if a != 0 else a + 1
+    if a == 0:
+        return a + 1
+    phase = a / (math.sqrt(square(a)) if 1e-280 < square(a) < 1e280 else abs(a))
+    return phase - phase * _excess(0.0, phase)
 
 
 @compiled

@@ -1,6 +1,6 @@
-"""One rotation of a few neighbouring numbers, in vector registers.
+"""Machine instructions that Numba does not choose by itself.
 
-LLVM leaves loops over complex pairs scalar, so this spells the instructions out.
+LLVM leaves loops over complex pairs scalar, so the rotation of a few neighbours is spelled out.
 """
 
 from typing import Any
@@ -15,8 +15,7 @@ from explorer.algorithms.compiled import OPTIONS
 _FLAGS = tuple(OPTIONS["fastmath"])
 
 
-@intrinsic(prefer_literal=True)
-def rotate_packed(typing: Any, A: Any, p: Any, q: Any, c: Any, s: Any, count: Any) -> Any:
+def _rotate_packed(typing: Any, A: Any, p: Any, q: Any, c: Any, s: Any, count: Any) -> Any:
     """x, y = c x + s y, c y − s̄ x, for x and y the `count` entries from A.flat[p] and A.flat[q].
 
     A is C-contiguous, `count` is a constant, and bounds are not checked.
@@ -58,3 +57,18 @@ def rotate_packed(typing: Any, A: Any, p: Any, q: Any, c: Any, s: Any, count: An
         builder.store(combine(y, x, builder.fneg(real)), at_y, align=8)
 
     return types.void(A, types.intp, types.intp, types.float64, A.dtype, count), generate
+
+
+rotate_packed: Any = intrinsic(prefer_literal=True)(_rotate_packed)
+
+
+def _fma(typing: Any, a: Any, b: Any, c: Any) -> Any:
+    """a b + c with one rounding."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.fma(*arguments)
+
+    return types.float64(types.float64, types.float64, types.float64), generate
+
+
+fma: Any = intrinsic(_fma)

@@ -46,7 +46,8 @@ def _absorb(H: Any, K: Any, first: int, v0: Any, v1: Any, pole: complex) -> tupl
 
 def absorb_weight(work: Workspace, pole: complex, opening: str, phase: str | None = None) -> None:
     """Chase the second entry of the weight vector away. A pencil ends with `pole` as its last."""
-    L, columns = _absorb(work.H, work.K, 0, *work.v[:2, 0].tolist(), pole)
+    v0, v1 = work.v[:2, 0].tolist()
+    L, columns = _absorb(work.H, work.K, 0, v0, v1, pole)
     work.rotated_down(L)
     if columns is None:
         work.tape.tell(narration.chase_down, L, opening, phase or "chasing downward")
