@@ -11,7 +11,7 @@ from explorer.files.typed import format_number
 
 MOST_RINGS = 40
 DUST = 1e-14  # times the norm: a smaller entry below the subdiagonal is no bulge
-ACTIVE, BULGE, SEAT = "#f08c00", "#e8175d", "#00b3a4"
+ACTIVE, BULGE, SEAT = "#f08c00", "#f72c7b", "#00b3a4"
 SHIFTED = "H − zK"
 VECTOR_NAMES = {"weight_vector": "Qᴴw", "eigenvector": "x"}
 

@@ -3,7 +3,6 @@
 Replaying it gives the same chase, bit for bit, even after methods that lose accuracy.
 """
 
-import warnings
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -12,7 +11,7 @@ import numpy as np
 from explorer.algorithms.basis import Basis
 from explorer.algorithms.compiled import Array
 from explorer.algorithms.downdating import OPTIONS
-from explorer.algorithms.exceptions import AccuracyWarning, InputError
+from explorer.algorithms.exceptions import InputError, collected_warnings
 from explorer.algorithms.polynomials import Polynomials
 from explorer.algorithms.rationals import Rationals
 from explorer.algorithms.tape import Chase
@@ -164,12 +163,11 @@ class Replayer:
 
 def _apply(operation: Operation, before: Outcome) -> Outcome:
     arguments, options = operation.arguments(before.basis)
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", AccuracyWarning)
+    with collected_warnings() as caught:
         result = getattr(before.basis, operation.kind)(*arguments, **options)
     if isinstance(result, Chase):
         return Outcome(before.basis, result, "", before.damaged)
-    warning = " ".join(str(one.message) for one in caught if one.category is AccuracyWarning)
+    warning = " ".join(caught)
     return Outcome(result, result.chase, warning, before.damaged or bool(warning))
 
 

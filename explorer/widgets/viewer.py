@@ -29,14 +29,14 @@ class Viewer(widgets.Box):
         self.chase: Chase | None = None
         self._fault: Fault | None = None
         self._on_step = on_step
-        self._message = Message()
-        self._transport = Transport(self._message.guard(self._draw))
+        self.message = Message()
+        self._transport = Transport(self.message.guard(self._draw))
         self._matrices = MatricesView(self._transport.redraw)
         self._metrics = MetricsView()
         self._narration = NarrationView()
         panels = [styled(self._matrices.widget, "chase-centre"), self._metrics.widget]
         stage = widgets.Box([styled(beside, "chase-beside"), *panels] if beside else panels)
-        controls = column(self._transport.widget, self._narration.widget, self._message)
+        controls = column(self._transport.widget, self._narration.widget, self.message)
         super().__init__(
             [styled(stage, "chase-stage"), styled(controls, "chase-card", "chase-controls")]
         )
@@ -56,7 +56,7 @@ class Viewer(widgets.Box):
         self._matrices.load(own)
         self._metrics.load(own)
         self.chase, self._own, self._fault = chase, own, fault
-        self._message.clear()
+        self.message.clear()
         self._transport.load(own, step)
 
     def go(self, step: int) -> None:
@@ -89,11 +89,10 @@ def chase_of(source: Any) -> Chase:
 
 def show_points(plane: Plane, chase: Chase) -> bool:
     """Put the nodes and poles that a chase ends with on a plane, if it knows them."""
-    start, end = chase.frame(0).nodes, chase.frame(len(chase))
-    if start is None or end.nodes is None:
+    end = chase.frame(-1)
+    if end.nodes is None:
         return False
-    leaving = chase.shift if len(end.nodes) < len(start) else None
-    plane.show(end.nodes, end.weights, end.poles if chase.pencil else None, leaving=leaving)
+    plane.show(end.nodes, end.weights, end.poles if chase.pencil else None, ringed=chase.shift)
     return True
 
 

@@ -96,6 +96,11 @@ def note(text: str) -> widgets.HTML:
     return styled(widgets.HTML(escape(text)), "chase-note")
 
 
+def set_class(widget: widgets.DOMWidget, name: str, present: bool) -> None:
+    """Add or remove a CSS class."""
+    (widget.add_class if present else widget.remove_class)(name)
+
+
 def set_visible(widget: widgets.DOMWidget, visible: bool) -> None:
     """Show a widget, or take it out of the layout."""
     widget.layout.display = None if visible else "none"

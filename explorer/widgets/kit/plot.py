@@ -89,7 +89,7 @@ class LogPlot:
             scale=self.scales["x"], label=x_label, label_offset="28px", grid_lines="none"
         )
         y_axis = bqplot.Axis(
-            scale=self.scales["y"], orientation="vertical", tick_values=ticks, tick_format=".0e"
+            scale=self.scales["y"], side="left", tick_values=ticks, tick_format=".0e"
         )
         across = {"x": linear_scale(), "y": self.scales["y"]}
         pen = {"scales": across, "colors": ["#667085"]}
@@ -128,6 +128,9 @@ class LogPlot:
         self._x_axis.tick_format = "~g"
         for index, curve in enumerate(self._curves):
             x, y = points[index] if index < len(points) else (np.empty(0), np.empty(0))
+            known = np.flatnonzero(~np.isnan(y))
+            part = slice(known[0], known[-1] + 1) if known.size else slice(0)
+            x, y = x[part], y[part]  # bqplot fails on a curve that ends in NaN
             marked = 0 < len(x) <= MOST_MARKERS and not np.isnan(y).any()
             marker = PENS[index % len(PENS)].marker if marked else None
             set_points(curve, x, np.clip(y, self._low, self._high), marker=marker)

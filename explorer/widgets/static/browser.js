@@ -1,8 +1,8 @@
 // The browser's half of pages/explore/sharing.py.
 function render({ model, el }) {
-  const inLab = () => Boolean(el.closest(".jp-NotebookPanel") ?? document.querySelector(".jp-LabShell"));
+  const inLab = Boolean(document.querySelector(".jp-NotebookPanel"));
   // sessionStorage is the tab's own: it survives a reload, and two tabs keep two scenes.
-  const key = `chase-explorer:${inLab() ? "lab" : location.pathname}`;
+  const key = `chase-explorer:${inLab ? "lab" : location.pathname}`;
   const attempt = (action) => {
     try {
       return action();
@@ -22,7 +22,7 @@ function render({ model, el }) {
   addEventListener("hashchange", followLink);
 
   const kept = attempt(() => JSON.parse(sessionStorage.getItem(key)));
-  model.send({ address: inLab() ? "" : location.href, kept, ...takeLink() });
+  model.send({ address: inLab ? "" : location.href, kept, ...takeLink() });
 
   model.on("change:scene change:step", () => {
     const now = { scene: model.get("scene"), step: model.get("step") };

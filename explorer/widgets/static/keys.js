@@ -1,6 +1,6 @@
 // Sends the left and right arrow keys to one viewer: the one last touched if it is in sight,
 // else the first in sight. In JupyterLab, whose own cells use these keys, only to a viewer
-// that was the last thing touched.
+// that was the last thing touched. Also lets Enter in a field press its default button.
 const shared = (window.chaseExplorerKeys ??= listen());
 
 function listen() {
@@ -20,6 +20,11 @@ function listen() {
   }, true);
   addEventListener("focusin", touch, true);
   addEventListener("keydown", (event) => press(state, event), true);
+  // On release, because a field sends its text to the kernel only after the key has gone down.
+  addEventListener("keyup", ({ key, target }) => {
+    if (key !== "Enter" || !typing(target)) return;
+    target.closest(".chase-fields")?.querySelector(".chase-default")?.click();
+  });
   return state;
 }
 

@@ -121,6 +121,8 @@ class MatricesView:
             pole = poles[position]
             text = format_number(np.inf if abs(pole) > huge else pole, 2).replace(" ", "")
             travelling = last is not None and last.seat == position
+            if last and last.joined and not travelling and 0 <= position - last.index <= 1:
+                text = "⇄"  # halfway through a swap its ratio means nothing
             style = "chase-pole chase-travelling" if travelling else "chase-pole"
             chips.append(f'<span class="{style}"><b>{position + 1}</b>{text}</span>')
         before, after = "…" * (shown.start > 0), "…" * (shown.stop < len(poles))

@@ -13,7 +13,7 @@ from explorer.algorithms.compiled import Array
 from explorer.files.colours import BLANK, DECADES, PALETTE, levels, scale_of
 from explorer.files.marks import ACTIVE, BULGE, SEAT, SHIFTED, VECTOR_NAMES, Marks, bulge_entries
 from explorer.files.typed import format_number
-from explorer.widgets.kit import styled
+from explorer.widgets.kit import set_class, styled
 from explorer.widgets.kit.plot import figure, linear_scale, round_ticks, set_points, set_range
 from explorer.widgets.views.outlines import LIFT, border, box, ring, stack
 
@@ -101,10 +101,7 @@ class MatrixView:
             self.widget.min_aspect_ratio, self.widget.max_aspect_ratio = 1, 2  # never crossed
             self.widget.min_aspect_ratio = self.widget.max_aspect_ratio = ratio
             for count in (1, 2):
-                toggle = (
-                    self.widget.add_class if count == len(vectors) else self.widget.remove_class
-                )
-                toggle(f"chase-vectors-{count}")
+                set_class(self.widget, f"chase-vectors-{count}", count == len(vectors))
         set_points(self._picture, (-0.5, width - 0.5), (bottom, top))
 
         lanes = [range(size), *self._lanes.values()]

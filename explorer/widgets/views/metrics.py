@@ -9,7 +9,7 @@ import numpy as np
 
 from explorer.algorithms.tape import Chase
 from explorer.files.marks import ACTIVE, DUST
-from explorer.widgets.kit import LogPlot, Redraw, card, set_visible, styled
+from explorer.widgets.kit import LogPlot, Redraw, card, set_class, styled
 from explorer.widgets.kit.plot import PENS, figure, linear_scale, set_points, set_range
 from explorer.widgets.measuring import Measurer
 from explorer.widgets.views.outlines import LIFT, Outline, stack
@@ -17,10 +17,10 @@ from explorer.widgets.views.outlines import LIFT, Outline, stack
 EXPLANATIONS = {
     "orthogonality": "‖QᴴQ − I‖. Should stay near ε.",
     "recurrence": "‖ZQK − QH‖, relative. Should stay near ε.",
-    "weight": "Q’s first column against w. May rise; ends near ε.",
+    "weight": "Q’s column 1 against w. May rise; ends near ε.",
     "node": "Eigenvalues against nodes. Should stay near ε.",
-    "pole": "Subdiagonal H ÷ K against poles. Rises; ends near ε.",
-    "bulge": "Largest entry under the subdiagonal. Ends at 0.",
+    "pole": "H ÷ K against the poles. Rises; ends near ε.",
+    "bulge": "Largest entry below the band. Rises; ends at 0.",
 }
 MOST_BRACKETS = 120  # beyond that they are drawn as plain strokes
 _KEYS = {name: pen.key() for name, pen in zip(EXPLANATIONS, PENS, strict=False)}
@@ -40,7 +40,7 @@ class MetricsView:
             scales={"x": x, "y": linear_scale()}, colors=[ACTIVE], opacities=[0.7], apply_clip=False
         )
         self._plot.figure.marks = [self._cursor, *self._plot.figure.marks]
-        self._row_axis = bqplot.Axis(scale=self._rows, orientation="vertical", tick_format="d")
+        self._row_axis = bqplot.Axis(scale=self._rows, side="left", tick_format="d")
         self._rotations = figure(
             [self._cursor, self._brackets],
             "chase-brackets",
@@ -81,7 +81,7 @@ class MetricsView:
         self._row_axis.tick_values = [1, size]
         set_points(self._brackets, *stack(*sides.values()))
         for part in (self._caption, self._rotations):
-            set_visible(part, any(sides.values()))
+            set_class(part, "chase-away", not any(sides.values()))
 
     def show(self, step: int) -> None:
         self._step = step
@@ -91,7 +91,7 @@ class MetricsView:
 
     def _draw_readings(self) -> None:
         readings = dict(sorted(self._measurer.readings.copy().items()))
-        known = {name for reading in readings.values() for name in reading} or set(EXPLANATIONS)
+        known = set(readings.get(0, EXPLANATIONS))
         names = [name for name in EXPLANATIONS if name in known - self._hidden]
         if self._drawn != len(readings):
             self._drawn = len(readings)

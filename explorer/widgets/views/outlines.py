@@ -38,7 +38,11 @@ def border(mask: Array) -> Outline:
 
 def stack(*outlines: Outline) -> tuple[Array, Array]:
     """The x and y of one Lines mark that has a curve for each outline."""
-    points = np.full((len(outlines), max(2, *map(len, outlines))), LIFT)
-    for curve, outline in zip(points, outlines, strict=True):
+    # bqplot fails on a curve that is empty or ends in NaN, so pad with a line of no length.
+    drawn = [[z for z in outline if z == z] for outline in outlines]
+    spare = next((curve[0] for curve in drawn if curve), 0)
+    points = np.empty((len(outlines), max(map(len, outlines)) + 2), complex)
+    for curve, outline, corners in zip(points, outlines, drawn, strict=True):
+        curve[:] = corners[-1] if corners else spare
         curve[: len(outline)] = outline
     return points.real.copy(), points.imag.copy()

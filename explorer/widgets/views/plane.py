@@ -46,7 +46,7 @@ class Plane:
         self._on_click, self._on_select, self._on_drag = on_click, on_select, on_drag
         self._nodes = self._weights = self._poles = np.empty(0, complex)
         self._selected: Point | None = None
-        self._leaving: complex | None = None
+        self._ringed: complex | None = None
         self._has_shelf = self._drawing = self._fitted = False
         self._held: Point | None = None  # the marker under the mouse, from press to release
         self._dragged_to: complex | None = None
@@ -68,13 +68,12 @@ class Plane:
             scales=unit, colors=["#fbeee4"], stroke_width=19, apply_clip=False
         )
         cross = {"marker": "cross", "colors": [_POLE], "default_size": 85, "default_skew": 0.3}
-        turn = {"rotation": linear_scale(0, 180)}
         self._scatters = {
             "node": bqplot.Scatter(
                 scales={**data, "size": linear_scale()}, colors=[_NODE], stroke="white"
             ),
-            "pole": bqplot.Scatter(scales={**data, **turn}, **cross),
-            "shelf": bqplot.Scatter(scales={**unit, **turn}, apply_clip=False, **cross),
+            "pole": bqplot.Scatter(scales=data, **cross),
+            "shelf": bqplot.Scatter(scales=unit, apply_clip=False, **cross),
         }
         for name, scatter in self._scatters.items():
             scatter.stroke_width = 0.75
@@ -92,7 +91,7 @@ class Plane:
         ticks = {"num_ticks": None, "tick_format": "~g", "grid_lines": "none"}
         self._axes = [
             bqplot.Axis(scale=self._x, **ticks),
-            bqplot.Axis(scale=self._y, orientation="vertical", **ticks),
+            bqplot.Axis(scale=self._y, side="left", **ticks),
         ]
         under = [self._guides, self._shelf_board, self._shelf_label, self._rings, glass]
         self.figure = figure(
@@ -126,20 +125,22 @@ class Plane:
         poles: ArrayLike | None = None,
         *,
         selected: Point | None = None,
-        leaving: complex | None = None,
+        ringed: complex | None = None,
     ) -> None:
-        """Draw these points; without poles there is no shelf. `leaving` is a node being removed."""
+        """Draw these points; without poles there is no shelf. `ringed` is the chase's node."""
         self._nodes = np.asarray(nodes, complex)
         self._weights = np.abs(np.ones(len(self._nodes)) if weights is None else weights)
         self._poles = np.asarray([] if poles is None else poles, complex)
-        self._has_shelf, self._selected, self._leaving = poles is not None, selected, leaving
+        self._has_shelf, self._selected, self._ringed = poles is not None, selected, ringed
         if not self._fitted:
             self.fit()
         self._draw()
 
     def fit(self) -> None:
         """Bring every finite point into view, and the unit circle if it is of their size."""
-        points = np.concatenate([self._nodes, self._poles, [self._leaving or INFINITY]])
+        points = np.concatenate(
+            [self._nodes, self._poles, [INFINITY if self._ringed is None else self._ringed]]
+        )
         points = points[np.isfinite(points)]
         if not points.size or 0.2 < np.abs(points).max() < 4:
             points = np.append(points, [1 + 1j, -1 - 1j])
@@ -217,7 +218,6 @@ class Plane:
                 self._scatters[name],
                 x,
                 y,
-                rotation=np.full(len(x), 45.0),
                 names=np.array([str(position + 1) for position in self._positions[name]]),
                 display_names=labelled,
                 default_size=area * 2 // 3,
@@ -240,8 +240,10 @@ class Plane:
             kind, position = self._selected
             chosen = (self._nodes if kind == "node" else pole_spots)[position]
         rings = [
-            [] if z is None or self._clamp(z, 0.06) != z else ring(z, radius * self._width)
-            for z, radius in ((chosen, 0.036), (self._leaving, 0.022))
+            ring(z, radius * self._width, corners)
+            if z is not None and self._clamp(z, 0.06) == z
+            else []
+            for z, radius, corners in ((chosen, 0.058, 4), (self._ringed, 0.034, 24))
         ]
         set_points(self._rings, *stack(*rings), apply_clip=False)
 

@@ -7,7 +7,17 @@ import ipywidgets as widgets
 
 from explorer.algorithms.exceptions import InputError
 from explorer.files.typed import format_number, parse_number
-from explorer.widgets.kit import button, card, column, field, heading, row, set_visible, styled
+from explorer.widgets.kit import (
+    button,
+    card,
+    column,
+    field,
+    heading,
+    row,
+    set_class,
+    set_visible,
+    styled,
+)
 from explorer.widgets.pages.explore.state import ExploreState
 from explorer.widgets.pages.explore.toolbar import Act, offer
 from explorer.widgets.views.plane import Plane, Point
@@ -31,17 +41,18 @@ class Editor:
             options=[("● Node", "node"), ("× Pole", "pole")],
             tooltips=["A click on the plane adds a node", "A click on the plane places a pole"],
         )
+        self._places.observe(self._mark_default, "value")
         self._selected = field(
             widgets.Dropdown(description="Selected"), "Or click a point in the plane", "chase-grow"
         )
         self._selected.observe(lambda change: self._echo or select(change.new or None), "value")
         self._at = field(
-            widgets.Text(description="At", placeholder="0.5 - 0.2i"),
+            widgets.Text(description="At", placeholder="0.5 - 0.2i", continuous_update=False),
             "A position, such as 0.5 - 0.2i, 1/3, or inf for a pole",
             "chase-grow",
         )
         self._weight = field(
-            widgets.Text(description="Weight", placeholder="typical"),
+            widgets.Text(description="Weight", placeholder="typical", continuous_update=False),
             "The node’s w; its mass is |w|². Left empty, it is the median of the others",
             "chase-weight",
         )
@@ -68,10 +79,10 @@ class Editor:
         remove = action(
             "Remove", "Remove the selected node, or send the selected pole to ∞", self._remove
         )
-        add = action("Add node", "Add a node with this position and weight", self._add)
+        self._new = action("Add node", "Add a node with this position and weight", self._add)
         self.fields = column(
             row(self._at, self._weight),
-            row(add, self._place, self._change),
+            row(self._new, self._place, self._change),
             row(self._selected),
             row(remove, self._with, self._wrong),
         )
@@ -85,13 +96,12 @@ class Editor:
 
     def draw(self) -> None:
         state, basis, selected = self._state, self._state.basis, self._state.selected
-        last = state.operation
         self.plane.show(
             basis.nodes,
             basis.weights,
             basis.poles if state.pencil else None,
             selected=selected,
-            leaving=last.node if last and last.kind == "downdate" else None,
+            ringed=state.outcome.chase.shift,
         )
         self._title.value = "<h2>Nodes and poles</h2>" if state.pencil else "<h2>Nodes</h2>"
         kinds = {"node": basis.nodes, "pole": basis.poles if state.pencil else ()}
@@ -113,6 +123,19 @@ class Editor:
         set_visible(self._with, bool(poles) and not (selected and selected.kind == "pole"))
         set_visible(self._wrong, not state.pencil)
         self._fill_fields()
+        self._mark_default()
+
+    def _mark_default(self, *_: object) -> None:
+        """The button that Enter in a field presses."""
+        default = (
+            self._change if self._state.selected else self._place if self._placing else self._new
+        )
+        for one in (self._new, self._place, self._change):
+            set_class(one, "chase-default", one is default)
+
+    @property
+    def _placing(self) -> bool:
+        return self._state.pencil and self._places.value == "pole"
 
     def _fill_fields(self) -> None:
         """Only when the selected point changes, so that what is being typed is left alone."""
@@ -128,7 +151,7 @@ class Editor:
             self._at.value, self._weight.value = [*texts, "", ""][:2]
 
     def _click(self, z: complex) -> None:
-        if self._state.pencil and self._places.value == "pole":
+        if self._placing:
             self._state.place_pole(z)
         else:
             self._state.add_node(z)

@@ -16,10 +16,11 @@ from explorer.widgets.views.plane import Point
 
 SLOW = 100  # nodes; from here on the page says that it is working
 _HINTS = {
-    "update": "A new node spoils the form of {matrix}, and rotations restore it. Step through them "
-    "below. Click the plane to add a node; click one to select it.",
-    "downdate": "Rotations bring the leaving node (the small red ring) to a corner of {matrix}, "
-    "where it is cut off. Change the method to compare.",
+    "update": "{matrix} holds the recurrence of the {functions} that are orthogonal on these "
+    "nodes. The ringed node is new: step below to see rotations fit it in, and chase the bulge "
+    "that they make off the matrix. Click the plane to add a node, or drag one.",
+    "downdate": "Rotations bring the ringed node into a corner, where it is cut off. "
+    "Change the method to see another way.",
     "replace_pole": "Only the last pole can be changed. Any other is swapped down to that place, "
     "changed, and swapped back.",
     "qr_step": "The wrong way: a QR step also cuts the node off, but see what it does to Qᴴw and "
@@ -89,8 +90,8 @@ class ExplorePage:
     def open(self, source: Basis | Chase, caption: str) -> None:
         """Show a chase from another tab. The scene waits behind it."""
         chase = chase_of(source)
-        self.viewer.load(chase)
         self.visiting, self._caption, self._shown = chase, caption, None
+        self.viewer.load(chase)
         known = show_points(self._editor.plane, chase)
         if not known:
             self._editor.plane.show([])
@@ -151,5 +152,7 @@ class ExplorePage:
                 "Undo it, or move any node to build them afresh."
             )
         else:
-            matrix = "the pencil" if self.state.pencil else "H"
-            self.message.hint(_HINTS[last.kind if last else "update"].format(matrix=matrix))
+            words = {"matrix": "H", "functions": "polynomials"}
+            if self.state.pencil:
+                words = {"matrix": "The pencil (H, K)", "functions": "rational functions"}
+            self.message.hint(_HINTS[last.kind if last else "update"].format(**words))

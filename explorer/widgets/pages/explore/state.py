@@ -117,7 +117,7 @@ class ExploreState:
         """By default it gets a typical weight, since presets scale theirs differently."""
         if weight is None:
             weight = float(np.sort(np.abs(self.basis.weights))[len(self.basis) // 2])
-        self._commit(self._then(Operation("update", z, weight)), Point("node", len(self.basis)))
+        self._commit(self._then(Operation("update", z, weight)))
 
     def remove_node(self, node: int, pole: int | None = None) -> None:
         """The pole in position `pole` goes with it, by default the last."""
