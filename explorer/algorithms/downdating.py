@@ -112,6 +112,8 @@ def downdate(removal: Removal, method: str, options: Options) -> tuple[Recurrenc
 
 
 def _auto(removal: Removal) -> tuple[Recurrence, Chase]:
+    if removal.old.damaged:  # a sweep could deflate cleanly, and leave the damage in the rest
+        return _rebuild(removal, "An earlier downdate lost accuracy")
     reason = ""
     for method in ("implicit", "twisted"):
         if method == "twisted" and len(removal.old.nodes) > checks.MAX_DENSE_NODES:
@@ -194,7 +196,8 @@ def _keep(removal: Removal, outcome: Outcome, pin: bool) -> tuple[Recurrence, Ch
         work.H = work.H if work.banded else work.H.real
         if Qh is not None and removal.weights.dtype.kind == "f":
             Qh = np.ascontiguousarray(Qh.real)
-    new = Recurrence(removal.nodes, removal.weights, removal.poles, work.H, work.K, Qh)
+    damaged = old.damaged or outcome.complaint() is not None
+    new = Recurrence(removal.nodes, removal.weights, removal.poles, work.H, work.K, Qh, damaged)
     return new, work.chase(
         old.state,
         new,

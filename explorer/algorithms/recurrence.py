@@ -1,6 +1,6 @@
 """The numbers behind a basis, with no chase attached."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -38,6 +38,8 @@ class Recurrence:
     matrix: Array | Bands
     K: Array | None
     Qh: Array | None
+    damaged: bool = False
+    """Whether a named method has warned since the last rebuild."""
 
     def __post_init__(self) -> None:
         for array in (self.nodes, self.weights, self.poles, self.matrix, self.K, self.Qh):
@@ -45,7 +47,7 @@ class Recurrence:
                 read_only(array)
 
     def __reduce__(self) -> tuple[Any, ...]:  # so that copies are read-only too
-        return Recurrence, (self.nodes, self.weights, self.poles, self.matrix, self.K, self.Qh)
+        return Recurrence, tuple(getattr(self, field.name) for field in fields(self))
 
     @property
     def pencil(self) -> bool:

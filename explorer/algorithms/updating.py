@@ -68,7 +68,7 @@ def update(old: Recurrence, nodes: Array, weights: Array, poles: Array) -> tuple
     if work.K is not None:
         pin_poles(work.H, work.K, poles, max(old.scale, abs(z)))
     Qh = None if old.Qh is None else work.tape.apply(_bordered(old.Qh, phase, work.dtype))
-    new = Recurrence(nodes, weights, poles, work.H, work.K, Qh)
+    new = Recurrence(nodes, weights, poles, work.H, work.K, Qh, old.damaged)
     start = partial(_bordered_state, old, new)
     return new, work.chase(start, new, title=f"Adding the node {spell(z, 4)}", shift=z)
 
@@ -111,7 +111,7 @@ def replace_pole(old: Recurrence, position: int, poles: Array) -> tuple[Recurren
     work.tape.tell(narration.rise, L, R, position, after, "pole", False)
     pin_poles(work.H, work.K, poles, old.scale)
     Qh = None if old.Qh is None else work.tape.apply(old.Qh.copy())
-    new = Recurrence(old.nodes, old.weights, poles, work.H, work.K, Qh)
+    new = Recurrence(old.nodes, old.weights, poles, work.H, work.K, Qh, old.damaged)
     title = f"Changing pole {position + 1} from {spell(before, 4)} to {spell(after, 4)}"
     return new, work.chase(old.state, new, title=title)
 

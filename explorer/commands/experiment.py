@@ -55,5 +55,5 @@ def _run_one(experiment: Experiment, full: bool, folder: Path) -> None:
         words = re.findall(r"[a-z0-9.]+", case.lower().replace("α", "alpha"))
         written.append(folder / ("-".join([experiment.name, *words]) + ".png"))
         title = f"{experiment.title}{', ' if case else ''}{case}"
-        save_figure(written[-1], title, results.panels[case], results.methods)
+        save_figure(written[-1], title, results.panels(case), results.methods)
     print("Wrote", ", ".join(map(str, written)), file=sys.stderr)

@@ -27,7 +27,7 @@ _ALL = [
         "Chebyshev nodes, unbalanced",
         "Every second Chebyshev node is removed, from one end. The eigenvector method "
         "breaks down with one refinement, and holds with two.",
-        lambda full: downdates.unbalanced(200 if full else 120),
+        lambda full: downdates.unbalanced(200, 100 if full else 20),
         headline=downdates.BANDEDNESS,
     ),
     Experiment(

@@ -101,8 +101,10 @@ def chebyshev(m: int) -> list[Trial]:
     return _chebyshev(m, _last_half(node_sets.balanced_order(m)), _for_matrices())
 
 
-def unbalanced(m: int) -> list[Trial]:
-    return _chebyshev(m, range(0, m, 2), _for_matrices("eigenvector", "eigenvector, n_IR = 2"))
+def unbalanced(m: int, removals: int) -> list[Trial]:
+    return _chebyshev(
+        m, range(0, 2 * removals, 2), _for_matrices("eigenvector", "eigenvector, n_IR = 2")
+    )
 
 
 def equidistant(m: int) -> list[Trial]:

@@ -27,11 +27,11 @@ class Results:
         self.methods = list(dict.fromkeys(trial.method for trial in self.trials))
         self.total = sum(trial.length for trial in self.trials)
         self.points: dict[Trial, list[Point]] = {trial: [] for trial in self.trials}
-        self.panels: dict[str, dict[str, Panel]] = {case: {} for case in self.cases}
+        self._panels: dict[str, dict[str, Panel]] = {case: {} for case in self.cases}
 
     def add(self, point: Point) -> None:
         self.points[point.trial].append(point)
-        panels, method = self.panels[point.trial.case], point.trial.method
+        panels, method = self._panels[point.trial.case], point.trial.method
         for metric, value in point.values.items():
             name = metric.removesuffix(" bound")
             panel = panels.setdefault(name, Panel(self.experiment.stage_name))
@@ -44,6 +44,14 @@ class Results:
         if point.curve is not None:
             panel = panels.setdefault(f"fit error at slide {point.k}", Panel("x", stage=point.k))
             panel.lines[method] = point.curve[0].tolist(), point.curve[1].tolist()
+
+    def panels(self, case: str) -> dict[str, Panel]:
+        """By metric: the errors first, and the curves along a window last."""
+        panels = dict(self._panels[case])
+        order = sorted(
+            panels, key=lambda name: (panels[name].stage or 0, not name.endswith("error"))
+        )
+        return {name: panels[name] for name in order}
 
     def trial(self, case: str, method: str) -> Trial:
         return next(one for one in self.trials if (one.case, one.method) == (case, method))

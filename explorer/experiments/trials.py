@@ -4,13 +4,15 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
+from math import ceil
 from typing import Any, NamedTuple
 
 from explorer.algorithms.basis import Basis
 from explorer.algorithms.compiled import Array
 from explorer.algorithms.exceptions import InputError, collected_warnings
 
-SAMPLES = 20  # stages of a trial at which the O(m³) metrics are measured
+CHEAP = 50  # nodes; above that the O(m³) metrics are measured at some stages only
+SAMPLES = 20
 Values = dict[str, float]
 
 
@@ -86,8 +88,9 @@ def _advance(trial: Trial, walk: Iterator[Stage], k: int) -> Point:
             return Point(trial, k, {}, breakdown=str(error))
         values = {"discarded": stage.removal.chase.discarded}
         for name, value, bound in stage.removal.chase.conditions:
-            values |= {name: value, f"{name} bound": bound}
-        if k in (1, trial.length) or k % -(-trial.length // SAMPLES) == 0:
+            values |= {f"eigenvector’s {name}": value, f"eigenvector’s {name} bound": bound}
+        stride = max(5, ceil(trial.length / SAMPLES)) if len(stage.removal) > CHEAP else 1
+        if k in (1, trial.length) or k % stride == 0:
             values = stage.measure() | values
         curve = stage.curve() if stage.curve and k in (1, trial.length) else None
     return Point(trial, k, values, bool(warned), curve)
