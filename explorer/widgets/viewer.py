@@ -106,4 +106,4 @@ def show(chase_or_basis: Any, step: int = 0) -> Viewer:
         beside = card("Nodes ● and poles ×" if chase.pencil else "Nodes", plane.figure, plane.tools)
     viewer = Viewer(beside=beside)
     viewer.load(chase, step)
-    return viewer
+    return styled(viewer, "chase-shown")

@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from explorer import Chase, InputError, Polynomials, Rationals
-from explorer.algorithms.debugging import Recorder
+from explorer import Chase, InputError, Polynomials, Rationals, Recorder
 from explorer.files.colours import BLANK, INVALID, PALETTE, levels, scale_of
 from explorer.files.marks import bulge_entries, marks_at
 from explorer.widgets import show

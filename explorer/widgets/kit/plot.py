@@ -113,11 +113,11 @@ class LogPlot:
         x_range: tuple[float, float] | None = None,
     ) -> None:
         """Draw each name's (x, y). The n-th curve takes the n-th pen; NaN leaves a gap."""
+        drawn = len(self._curves)
         while len(self._curves) < len(series):
             pen = PENS[len(self._curves) % len(PENS)]
             style = {"colors": [pen.colour], "line_style": pen.dashes, "marker_size": 14}
             self._curves.append(bqplot.Lines(scales=self.scales, stroke_width=1.5, **style))
-            self.figure.marks = [*self.figure.marks, self._curves[-1]]
         points = [(np.asarray(x, float), np.asarray(y, float)) for x, y in series.values()]
         if x_range is None:
             every = np.concatenate([x for x, _ in points] + [np.empty(0)])
@@ -134,6 +134,8 @@ class LogPlot:
             marked = 0 < len(x) <= MOST_MARKERS and not np.isnan(y).any()
             marker = PENS[index % len(PENS)].marker if marked else None
             set_points(curve, x, np.clip(y, self._low, self._high), marker=marker)
+        # Last, because bqplot fails on a change to a curve that it is still building.
+        self.figure.marks = [*self.figure.marks, *self._curves[drawn:]]
         self._legend.value = " ".join(
             f'<span class="chase-entry">{PENS[index % len(PENS)].key()}{escape(name)}</span>'
             for index, name in enumerate(series)

@@ -22,7 +22,12 @@ function render({ model, el }) {
   addEventListener("hashchange", followLink);
 
   const kept = attempt(() => JSON.parse(sessionStorage.getItem(key)));
-  model.send({ address: inLab ? "" : location.href, kept, ...takeLink() });
+  // bqplot fails on a change that comes while it first builds a figure, so wait for its curves.
+  const waiting = setInterval(() => {
+    if (!el.closest(".chase-explore")?.querySelector(".chase-plot .curve")) return;
+    clearInterval(waiting);
+    model.send({ address: inLab ? "" : location.href, kept, ...takeLink() });
+  }, 20);
 
   model.on("change:scene change:step", () => {
     const now = { scene: model.get("scene"), step: model.get("step") };
@@ -41,7 +46,10 @@ function render({ model, el }) {
     model.send({ copied });
   });
 
-  return () => removeEventListener("hashchange", followLink);
+  return () => {
+    clearInterval(waiting);
+    removeEventListener("hashchange", followLink);
+  };
 }
 
 export default { render };

@@ -47,7 +47,7 @@ class MetricsView:
             axes=[self._row_axis],
             fig_margin={**self._plot.figure.fig_margin, "top": 5, "bottom": 5},
         )
-        caption = "Rotations: <b>[</b> acts on two rows, <b>]</b> on two columns"
+        caption = "Rotations: <b>[</b> of two rows, <b>]</b> of two columns"
         self._caption = styled(widgets.HTML(caption), "chase-note")
         self._table = styled(widgets.HTML(), "chase-readings")
         self._conditions = styled(widgets.HTML(), "chase-conditions")

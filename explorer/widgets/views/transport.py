@@ -85,7 +85,9 @@ class Transport:
         self._echo = True
         self._slider.max, self._phase.options = self._length, phases
         self._echo = False
-        self.go(step)
+        self.pause()
+        self.step = max(0, min(step, self._length))
+        self._draw()  # at once, so that a new viewer is never seen empty
 
     def go(self, step: int) -> None:
         """Stop playing and go to a step, or to the end that is nearest to it."""

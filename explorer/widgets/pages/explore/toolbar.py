@@ -6,6 +6,7 @@ from functools import partial
 
 import ipywidgets as widgets
 
+from explorer.algorithms.rationals import Rationals
 from explorer.files.scenes import MAX_REFINEMENTS
 from explorer.widgets.kit import button, field, row, set_visible, styled
 from explorer.widgets.pages.explore.state import (
@@ -79,7 +80,9 @@ class Toolbar:
             offer(self._preset, (*PRESETS, *[OWN] * (not known)), scene.preset if known else OWN)
             self._last_preset = scene.preset if known else self._last_preset
             self._size.value, self._family.value = len(state.basis), state.pencil
-            offer(self._method["name"], state.basis.METHODS, scene.method.name)
+            # The browser sends a choice by its index, so the one that pencils lack comes last.
+            methods = sorted(state.basis.METHODS, key=lambda name: name not in Rationals.METHODS)
+            offer(self._method["name"], tuple(methods), scene.method.name)
             for option, control in self._method.items():
                 control.value = getattr(scene.method, option)
                 set_visible(control, option in ("name", *scene.method.options(state.pencil)))
