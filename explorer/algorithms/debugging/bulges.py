@@ -19,6 +19,7 @@ from explorer.algorithms.debugging.unitary import largest, span, strip
 PATIENCE = 12  # steps that a correct chase may take to come back to a column
 NEAR_MISS = 1e-4  # an entry that shrinks by this factor was meant to vanish
 HINT = "Check which entries c and s are computed from, and their signs and conjugates."
+SKIPPED = "Look for a rotation that was skipped, or a loop that stops short."
 
 Places = frozenset[tuple[int, int, int]]
 
@@ -99,7 +100,7 @@ class Course:
         )
 
     def hopeless(self, step: int, column: int) -> Fault | None:
-        """The earlier step to blame, if no transformation of these rows could clear both H and K."""
+        """The earlier step to blame, if nothing done to these rows could clear both H and K."""
         held = strip(self.at(step - 1)[:, :, column : column + 1], self.move(step).rows)
         if held.shape[1] < 2 or step < 2 or np.linalg.norm(held, -2) <= self.negligible:
             return None
@@ -115,7 +116,7 @@ class Course:
         return f"{entry(which, *place)} should be gone, and is {size:.1e} of the norm."
 
     def _passed(self, step: int, column: int, opener: dict[int, int]) -> Fault:
-        """The chase went on past the bulge: blame the step after the last one that dealt with it."""
+        """The chase went on past the bulge: blame the step after the last that dealt with it."""
         made = step - 1
         while made > 0 and self.at(made - 1).shape == self.at(made).shape:
             now, earlier = (self.at(i)[:, column + 2 :, column] for i in (made, made - 1))
@@ -145,9 +146,6 @@ class Course:
         return step - 1
 
 
-SKIPPED = "Look for a rotation that was skipped, or a loop that stops short."
-
-
 def bulge_fault(
     snapshots: Snapshots, moves: Sequence[Move], opener: dict[int, int]
 ) -> Fault | None:
@@ -167,7 +165,7 @@ def bulge_fault(
 
 
 def hopeless_bulge(snapshots: Snapshots, moves: Sequence[Move], step: int) -> Fault | None:
-    """The earlier step to blame, if this one set to zero a pencil's bulge that it could not clear."""
+    """The earlier step to blame, if this one zeroed a pencil's bulge that it could not clear."""
     courses = [Course(snapshots, moves, mirrored=mirrored) for mirrored in (False, True)]
     targets = [(course, course.target(step)) for course in courses if moves[step].one_sided]
     faults = (course.hopeless(step, column) for course, column in targets if column is not None)
@@ -223,7 +221,7 @@ def _not_triangular(snapshots: Snapshots, moves: Sequence[Move]) -> Fault | None
         if new.max() <= negligible:
             whole_steps += whole_steps >= 0 and move.kind == "both"
             continue
-        row, column = np.unravel_index(new.argmax(), new.shape)
+        row, column = divmod(int(new.argmax()), len(new))
         wrong = move.kind == "both" and move.rows == move.columns
         if (new > negligible).sum() == 1 and lower(step - 1).shape == new.shape:
             usual = abs(snapshots[step][0, row, column])

@@ -15,7 +15,8 @@ from explorer.algorithms.tape import Chase, State, Step
 
 Progress = Callable[[float], object]  # called with the fraction done; it may raise to cancel
 
-_PHASES = {"left": "rows", "right": "columns", "both": "rows and columns", "idle": "no change"}
+_PHASES = {"left": "rows", "right": "columns", "both": "rows and columns"}
+_PHASES |= {"idle": "no change", "unknown": "an odd change"}
 _SENTENCES = {
     "shift": "A shift changes the diagonal.",
     "scaling": "Rows and columns are scaled by phases.",
@@ -78,7 +79,7 @@ class _SnapshotChase(Chase):
             examined.state(0),
             examined.steps,
             pencil=bool(examined.Ks),
-            title=f"The first of {len(examined.Hs)} snapshots of a {m} × {m} {kind}",
+            title=f"The first of {len(examined.Hs)} snapshots of a {kind} of size {m}",
         )
         self.examined = examined
 

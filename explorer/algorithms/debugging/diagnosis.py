@@ -110,6 +110,7 @@ class _Side:
         stale = (same | cleared).all(axis=0) & (same & (np.abs(X) > tolerance)).any(axis=0)
         if stale.any() and self.fits(~stale):
             return _left_out(self.change, self.across, np.flatnonzero(stale), self.name)
+        cleared = (Y == 0) & ~same.all(axis=0)  # also a zero that should have filled in
         suspects = np.flatnonzero(cleared.any(axis=0))
         for columns in [*suspects[:8, None], suspects]:
             keep = ~np.isin(np.arange(X.shape[1]), columns)
@@ -120,15 +121,20 @@ class _Side:
             if all(misfit(X[:, half], Y[:, half]) <= tolerance for half in halves):
                 return (
                     f"The transformations of {self.name} in H and in K do not match: a pencil "
-                    "needs the same one on both. Was one of them left out, or a conjugate forgotten?"
+                    "needs the same one on both. Was one left out, or a conjugate forgotten?"
                 )
         return self._line_left_out(same.all(axis=1))
 
     def _zeroed(self, keep: Array, cleared: Array) -> str | None:
         """The other columns give U, and U tells what stood where the zero is."""
         X, Y, tolerance = self.X, self.Y, self.change.tolerance
-        lost = np.abs(np.where(cleared & ~keep, align(X[:, keep], Y[:, keep]) @ X, 0))
-        if lost.max() <= tolerance or self._growth().max() > tolerance:
+        error = np.abs(align(X[:, keep], Y[:, keep]) @ X - Y)
+        lost = np.where(cleared & ~keep, error, 0)
+        # Where the other columns leave U open, a new zero in a shorter column is evidence enough.
+        new_zero = np.linalg.matrix_rank(X[:, keep], 1e-4) < len(X) and np.any(X[lost > tolerance])
+        if lost.max() <= tolerance or not (new_zero or largest(error - lost) <= 10 * tolerance):
+            return None
+        if self._growth().max() > tolerance:
             return None
         line, at = np.unravel_index(lost.argmax(), lost.shape)
         which, other = divmod(int(at), self.change.size)
@@ -144,17 +150,25 @@ class _Side:
         if U is None or not same.any() or same.all():
             return None
         moved = U[~same]
-        if largest(moved @ adjoint(moved) - np.eye(len(moved))) > self.change.negligible**0.8:
+        borrowed = np.abs(moved * same).sum(axis=0)  # what the others took from each stale line
+        defect = largest(moved @ adjoint(moved) - np.eye(len(moved)))
+        if (
+            borrowed.max() <= self.change.tolerance
+            or defect > self.change.negligible * borrowed.max()
+        ):
             return None
-        line = self.lines[int(np.abs(moved * same).sum(axis=0).argmax())]
+        line = self.lines[int(borrowed.argmax())]
         return (
             f"{self.word.capitalize()} {line + 1} was left out of the update of {self.name}: it "
             "kept its old values, so the transformation is not unitary."
         )
 
     def _linear_map(self) -> Array | None:
-        U = np.linalg.lstsq(self.X.T, self.Y.T, rcond=None)[0].T
-        return U if largest(U @ self.X - self.Y) <= self.change.tolerance else None
+        """A U with UX = Y, unitary or not, but for entries that may have been set to zero."""
+        keep = ~((self.Y == 0) & (self.X != 0)).any(axis=0)
+        X, Y = self.X[:, keep], self.Y[:, keep]
+        U = np.linalg.lstsq(X.T, Y.T, rcond=None)[0].T
+        return U if largest(U @ X - Y) <= self.change.tolerance else None
 
     def not_unitary(self) -> str:
         return (
@@ -180,7 +194,7 @@ class _Side:
         defect = np.abs(U @ adjoint(U) - np.eye(len(U)))
         if len(U) != 2:
             return "Check the scaling of the reflector, or c and s."
-        if defect[0, 1] < defect.max() / 100:
+        if defect[0, 1] < max(defect.max() / 100, self.change.negligible / 100):
             return "Check that |c|² + |s|² = 1."
         return (
             "Check the sign and the conjugate of s, that |c|² + |s|² = 1, and that the second "
@@ -225,9 +239,9 @@ def _verified(change: Change, move: Move) -> str | None:
 
 def mismatch(rows: range, columns: range) -> str:
     return (
-        f"The left and right sides do not match, so this is no similarity: {named('column', columns)}"
-        f" must get the conjugate transpose of the transformation of {named('row', rows)}. "
-        f"{MISMATCH_HINT}"
+        "The left and right sides do not match, so this is no similarity: "
+        f"{named('column', columns)} must get the conjugate transpose of the transformation of "
+        f"{named('row', rows)}. {MISMATCH_HINT}"
     )
 
 
@@ -239,10 +253,17 @@ def _in_the_block(change: Change, move: Move, sides: list[_Side]) -> str | None:
         U = W = align(np.hstack([left.X, right.X]), np.hstack([left.Y, right.Y]))
     block = (slice(None), span(move.rows), span(move.columns))
     M, N = change.before[block], change.after[block]
-    error = np.abs(U @ M @ adjoint(W) - N)
-    if largest(error[N != 0]) <= change.negligible < largest(error):
-        which, row, column = np.unravel_index(error.argmax(), error.shape)
-        return _zeroed(change, (int(which), move.rows[row], move.columns[column]), error.max())
+    pairs = [(U, W)]
+    if change.pencil:  # in a corner one strip is too short, and the block must help
+        pairs += [
+            (U, _refit(right, adjoint(U @ M), adjoint(N))),
+            (_refit(left, M @ adjoint(W), N), W),
+        ]
+    for on_rows, on_columns in pairs:
+        error = np.abs(on_rows @ M @ adjoint(on_columns) - N)
+        if largest(error[N != 0]) <= change.negligible < largest(error):
+            which, row, column = np.unravel_index(error.argmax(), error.shape)
+            return _zeroed(change, (int(which), move.rows[row], move.columns[column]), error.max())
     for side, first, second, old, new, across in [
         (left, U, W, M, N, move.columns),
         (right, W, U, adjoint(M), adjoint(N), move.rows),
@@ -257,6 +278,13 @@ def _in_the_block(change: Change, move: Move, sides: list[_Side]) -> str | None:
     return None
 
 
+def _refit(side: _Side, old: Array, new: Array) -> Array:
+    """The side's transformation, from its strip and the lines of the block that hold no zero."""
+    X, Y = np.hstack(list(old)), np.hstack(list(new))
+    full = Y.all(axis=0)
+    return align(np.hstack([side.X, X[:, full]]), np.hstack([side.Y, Y[:, full]]))
+
+
 def _general(change: Change, move: Move) -> str:
     for side in _sides(change, move):
         if side.wrong():
@@ -264,10 +292,8 @@ def _general(change: Change, move: Move) -> str:
     where = (
         f"{named('row', move.rows or move.lines)} and {named('column', move.columns or move.lines)}"
     )
-    cleared = np.argwhere(change.zeroed)
-    suspect = f"{entry(*cleared[0])} may have been set to zero wrongly, " if len(cleared) else ""
     return (
         f"Where {where} cross, the entries are not those of a unitary "
-        f"{'equivalence' if change.pencil else 'similarity'}: {suspect}a row or column may have "
-        "been left out of the update, or the left and right sides may not match."
+        f"{'equivalence' if change.pencil else 'similarity'}. Was a row or column left out of the "
+        "update, or an entry set to zero? Do the left and right sides match?"
     )

@@ -130,7 +130,7 @@ class Change:
         # On a unitary matrix a wide one-sided move could explain anything, so stay narrow.
         width = max(min((len(move.lines) for move in covering), default=self.size), 2)
         for move in covering:
-            narrow = len(move.lines) <= width + (1 if move.one_sided else 2)
+            narrow = len(move.lines) <= width + (1 if move.one_sided else 4)
             if narrow and (not kinds or move.kind in kinds) and self.fits(move):
                 return move if len(move.lines) <= unitary.SMALL or not self.stray_move() else None
         if kinds and "both" not in kinds:
@@ -150,7 +150,7 @@ class Change:
         Some are padded, because a small angle may change one row visibly and not its partner.
         """
         moves = []
-        for above, below in [(0, 0), (0, 1), (1, 0), (1, 1), (2, 2)]:
+        for above, below in [(0, 0), (0, 1), (1, 0), (1, 1), (0, 2), (2, 0), (2, 2)]:
             lines = self.padded(self.crossing, above, below)
             if self.pencil and len(lines) > 2:  # a pole swap's rows lie one below its columns
                 moves.append(Move.on(lines[1:], lines[:-1]))

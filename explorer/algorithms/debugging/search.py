@@ -44,7 +44,10 @@ def search(snapshots: Snapshots) -> Findings:
         kinds = Counter(move.one_sided for move in moves if move.lines)
         change = change_at(snapshots, fault.step)
         fault = Fault(fault.step, diagnose(change, whole_steps=kinds[False] > kinds[True]))
-    return Findings(moves, sides.opener, _root_of(fault, snapshots, moves, sides))
+    fault = _root_of(fault, snapshots, moves, sides)
+    if not snapshots.pencil and fault.step <= 2 and "do not match" in fault.message:
+        fault = Fault(fault.step, f"{fault.message} If H is half of a pencil, give K too.")
+    return Findings(moves, sides.opener, fault)
 
 
 def _remarks(snapshots: Snapshots, moves: list[Move], sides: Sides) -> Iterator[str]:

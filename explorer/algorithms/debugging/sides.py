@@ -67,10 +67,9 @@ class Sides:
             half = Half(step, side, faint=True)
         owed = self.owed
         if owed and not (half and (half.faint or half.move.kind == owed.move.kind)):
-            regrouped = len(self.waiting) > 1 or move.lines != owed.move.lines
             if self._similar(step - 1):
                 self.waiting, self._whole = [], step - 1
-            elif half and regrouped and self._similar_soon(step):
+            elif half and self._similar_soon(step, move):
                 return None
             else:
                 return self._fault(owed, step, move)
@@ -139,9 +138,12 @@ class Sides:
             return False
         return Change(before, after, self.snapshots).explain("both") is not None
 
-    def _similar_soon(self, step: int) -> bool:
+    def _similar_soon(self, step: int, move: Move) -> bool:
         """The sides may be grouped differently, as two rotations against their product."""
-        for later in sorted({step, step + 1, step + 2, step + len(self.waiting) - 1}):
+        steps = {step}
+        if [half.move.lines for half in self.waiting] != [move.lines]:
+            steps |= {step + 1, step + 2, step + len(self.waiting) - 1}
+        for later in sorted(steps):
             if later < len(self.snapshots) and self._similar(later):
                 self.waiting, self._whole = [], later
                 return True
@@ -176,5 +178,6 @@ def _forgotten(half: Half, step: int) -> Fault:
     return Fault(
         step,
         "The left and right sides do not match, so this is no similarity: there is an update of "
-        f"{named(done, half.move.lines)}, but that of {named(other, half.move.lines)} was left out.",
+        f"{named(done, half.move.lines)}, but that of {named(other, half.move.lines)} "
+        "was left out.",
     )

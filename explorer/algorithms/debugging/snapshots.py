@@ -1,6 +1,6 @@
 """Someone's snapshots: checked, scaled to norm 1, and with the tolerances that suit them."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from functools import lru_cache
 from itertools import islice
@@ -93,12 +93,13 @@ def checked(snapshots: Any, name: str) -> list[Array]:
                 f"The snapshots of {name} hold more than {MAX_ENTRIES:,} entries, the limit. "
                 "Take fewer of them, or a smaller matrix."
             )
-        matrices.append(kept(matrix))
+        # An iterator may hand over the same array again and again, changed in between.
+        matrices.append(kept(matrix) if isinstance(snapshots, Iterator) else matrix)
     if not matrices:
         raise InputError(f"There are no snapshots of {name}.")
     if len(matrices) > MAX_SNAPSHOTS:
         raise InputError(f"There are more than {MAX_SNAPSHOTS:,} snapshots of {name}, the limit.")
-    return matrices
+    return matrices if isinstance(snapshots, Iterator) else [kept(matrix) for matrix in matrices]
 
 
 def square(value: Any, name: str) -> Array:

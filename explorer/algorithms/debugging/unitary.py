@@ -122,7 +122,7 @@ def _solutions(
         on_u = on_w = np.eye(r * r)
     blocks, targets = [], []
     for (X, Y), unknown in [(left, on_u), (right, on_w)]:
-        X, Y = np.split(np.linalg.qr(np.vstack([X, Y]).T, mode="r").T, 2)  # few columns
+        X, Y = np.split(np.linalg.qr(np.vstack([X, Y]).T).R.T, 2)  # the same, in few columns
         one = np.eye(len(X))
         blocks += [np.kron(one, X.T) @ unknown, np.kron(adjoint(Y), one) @ unknown]
         targets += [Y.ravel(), adjoint(X).ravel()]

@@ -33,8 +33,8 @@ def choose(variables: Mapping[str, Variable], *, matlab: bool) -> tuple[Series, 
         )
     # Going on without a K that was meant would report a fault in a correct chase.
     for name in () if K else ("Ks", "K"):
-        value = variables.get(name)
-        if isinstance(value, str) or np.ndim(value) > 1 < np.size(value):
+        value = variables.get(name, np.zeros(1))
+        if isinstance(value, str) or np.size(value) > 1:
             raise InputError(
                 f"expected as many snapshots of K as of H, but {name} is {_describe(value)}"
             )
@@ -90,7 +90,7 @@ def _contents(variables: Mapping[str, Variable]) -> str:
     return "; ".join(listed) + more if listed else "no arrays"
 
 
-def _describe(value: Variable | None) -> str:
+def _describe(value: Variable) -> str:
     if isinstance(value, list):
         return f"{len(value)} cells"
-    return value if isinstance(value, str) else f"an array of shape {np.shape(value)}"  # type: ignore[arg-type]
+    return value if isinstance(value, str) else f"an array of shape {value.shape}"

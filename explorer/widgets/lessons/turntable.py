@@ -1,0 +1,74 @@
+"""One rotation of a small real matrix, with the angle in the student's hands."""
+
+import bqplot
+import ipywidgets as widgets
+import numpy as np
+from numpy.typing import ArrayLike
+
+from explorer.algorithms.debugging import Recorder
+from explorer.files.marks import Marks
+from explorer.widgets.kit import Message, button, card, field, row, styled
+from explorer.widgets.kit.plot import figure, linear_scale, set_points
+from explorer.widgets.lessons.live import choice, follow, reading, slider
+from explorer.widgets.views.matrix import MatrixView, legend_widget
+
+
+def turntable(matrix: ArrayLike, first_row: int = 0) -> widgets.Box:
+    """The matrix, and the columns of its two rotated rows as arrows in the plane."""
+    A = np.array(matrix, dtype=float)
+    m, norm = len(A), float(np.linalg.norm(A, 2))
+    rows = choice("Rows", [(f"{i + 1}, {i + 2}", i) for i in range(m - 1)], first_row)
+    angle = slider("Angle", -180, 180, 0, 0.5)
+    both = field(
+        widgets.Checkbox(description="Columns too", indent=False),
+        "Complete the similarity: rotate the same two columns back",
+    )
+    view, message, caption = MatrixView(), Message(), reading()
+
+    reach = 1.25 * np.hypot(A[:-1], A[1:]).max()
+    scales = {"x": linear_scale(-reach, reach), "y": linear_scale(-reach, reach)}
+    cross = [[-reach, reach], [0, 0]]
+    guides = bqplot.Lines(x=cross, y=cross[::-1], scales=scales, colors=["#98a2b3"], stroke_width=1)
+    arrows = bqplot.Lines(scales=scales, colors=["#244c98"], stroke_width=2.5)
+    tips = bqplot.Scatter(scales=scales, colors=["#244c98"], default_size=40)
+    names = bqplot.Label(scales=scales, colors=["#1d2939"], align="middle")
+    axis_names = bqplot.Label(
+        x=[0.85 * reach, 0.17 * reach],
+        y=[-0.07 * reach, 0.93 * reach],
+        scales=scales,
+        colors=["#566175"],
+        align="middle",
+        font_weight="normal",
+    )
+    marks = [guides, arrows, tips, names, axis_names]
+    plane = figure(marks, "chase-arrows", min_aspect_ratio=1, max_aspect_ratio=1)
+
+    def draw(i: int, degrees: float, columns: bool) -> None:
+        c, s = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+        recorder = Recorder(A)
+        recorder.left(i, c, s)
+        recorder.right(i, c, s)
+        chase = recorder.chase
+        B = chase.frame(1 + columns).H
+        B = np.where(np.abs(B) < 1e-14 * norm, 0, B)  # this lesson is not about rounding
+        view.show(B, "A", marks=Marks(rows=i, columns=i if columns else None), norm=norm)
+        x, y = chase.frame(1).H[i : i + 2]
+        length = np.hypot(x, y)
+        beyond = 1 + 0.09 * reach / np.where(length > 0, length, 1)
+        set_points(arrows, np.outer(x, [0, 1]), np.outer(y, [0, 1]))
+        set_points(tips, x, y)
+        labels = [str(j + 1) if length[j] else "" for j in range(m)]
+        set_points(names, x * beyond, y * beyond, text=labels)
+        axis_names.text = [f"row {i + 1}", f"row {i + 2}"]
+        caption.value = f"c = {round(c, 3) + 0:.3f}, s = {round(s, 3) + 0:.3f}"
+
+    def aim() -> None:
+        pairs = A[rows.value : rows.value + 2].T
+        a, b = next((pair for pair in pairs if pair.any()), (1, 0))
+        angle.value = float(np.degrees(np.arctan2(b, a)))
+
+    follow({"i": rows, "degrees": angle, "columns": both}, draw, message)
+    exact = button("Aim", "Turn the first arrow onto the horizontal axis, exactly", aim)
+    pictures = styled(row(plane, view.widget), "chase-pair")
+    controls = row(rows, angle, exact, both, caption)
+    return styled(card("", controls, pictures, legend_widget(), message), "chase-lesson")

@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+import scipy.io
+from playwright.sync_api import expect
+
+from explorer.files.snapshots import load_snapshots
+from tests.algorithms.debugging.chases import Slip, chase
+
+
+@pytest.fixture
+def tab(app):
+    app.get_by_role("tab", name="Debug").click()
+    tab = app.locator(".chase-debug")
+    expect(tab.locator(".chase-narration")).to_contain_text("Step 0 of")
+    return tab
+
+
+def press(tab, name):
+    tab.get_by_role("button", name=name, exact=True).click()
+
+
+def upload(tab, path):
+    with tab.page.expect_file_chooser() as chooser:
+        press(tab, "Open snapshots…")
+    chooser.value.set_files(path)
+
+
+def test_an_upload_lands_on_its_wrong_step(tab, tmp_path):
+    narration = tab.locator(".chase-narration")
+    Hs, Ks = chase("QZ", slip=Slip("skip line", 6)).arguments()
+    scipy.io.savemat(tmp_path / "qz.mat", {"Hs": np.dstack(Hs), "Ks": np.dstack(Ks)})
+    upload(tab, tmp_path / "qz.mat")
+    expect(narration).to_contain_text("Step 7 of 12")
+    expect(narration).to_contain_text("was left out of the update of rows 4, 5")
+    expect(tab.locator(".chase-matrix")).to_have_count(2)
+
+    tab.page.keyboard.press("ArrowLeft")
+    expect(narration).to_contain_text("Step 6 of 12")
+    np.save(tmp_path / "flat.npy", np.ones(5))
+    upload(tab, tmp_path / "flat.npy")
+    expect(tab.get_by_role("alert")).to_contain_text("expected the snapshots as")
+    press(tab, "Jump to the fault")
+    expect(narration).to_contain_text("Step 7 of 12")
+
+
+def test_the_gallery(tab, tmp_path):
+    narration = tab.locator(".chase-narration")
+    tab.get_by_label("Gallery").select_option(label="Double shift: a row left out")
+    expect(narration).to_contain_text("Step 0 of 7")
+    press(tab, "It is this step")
+    expect(tab).to_contain_text("All is well up to step 0")
+    press(tab, "Jump to the fault")
+    expect(narration).to_contain_text("Row 6 was left out")
+    expect(tab).to_contain_text("H[:k+4, k:k+3]")
+    assert tab.page.evaluate("document.documentElement.scrollHeight <= innerHeight")
+    with tab.page.expect_download() as download:
+        press(tab, "Save as npz")
+    assert load_snapshots(download.value.path()).first_fault().step == 3
