@@ -15,7 +15,7 @@ import psutil
 import requests
 from playwright.sync_api import sync_playwright
 
-COMMAND = (sys.executable, "-m", "explorer")
+COMMAND = (sys.executable, "-P", "-m", "explorer")
 PATIENCE = 90  # seconds: generous, because a busy machine must not fail a test
 COMPILING = 900  # seconds
 

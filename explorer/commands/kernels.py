@@ -2,7 +2,7 @@
 
 import asyncio
 import sys
-from datetime import UTC, datetime
+import uuid
 from typing import Any
 
 from ipykernel.kernelspec import RESOURCES
@@ -36,8 +36,11 @@ class SpareKernel(AsyncMappingKernelManager):
     page if the kernel has restarted meanwhile. A spare is culled like any idle kernel.
     """
 
-    _spare: str | None = None
-    _preparing: asyncio.Task[None] | None = None
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._spare: str | None = None
+        self._preparing: asyncio.Task[None] | None = None
+        self._loading: set[str] = set()  # kernels whose page is still being sent
 
     def visitors(self) -> int:
         """How many kernels belong to pages."""
@@ -49,8 +52,10 @@ class SpareKernel(AsyncMappingKernelManager):
         async def start() -> None:
             await asyncio.sleep(delay)
             if self._spare not in self.list_kernel_ids():
-                self._spare = await AsyncMappingKernelManager.start_kernel(
+                self._spare = str(uuid.uuid4())
+                await AsyncMappingKernelManager.start_kernel(
                     self,
+                    kernel_id=self._spare,
                     cwd=self.root_dir,
                     extra_arguments=[f"--IPKernelApp.exec_lines={_IMPORTS}"],
                 )
@@ -59,12 +64,24 @@ class SpareKernel(AsyncMappingKernelManager):
             self._preparing = asyncio.create_task(start())
 
     async def start_kernel(self, **options: Any) -> str:  # type: ignore[override]
-        spare, self._spare = self._spare, None
         self.prepare(delay=_QUIET_SECONDS)
+        kernel_id = await self._take_spare() or await super().start_kernel(**options)
+        if request := asyncio.current_task():
+            self._loading.add(kernel_id)
+            request.add_done_callback(lambda _: self._loading.discard(kernel_id))
+        return kernel_id
+
+    async def _take_spare(self) -> str | None:
+        spare = self._spare
         if spare is None or spare not in self:
-            return await super().start_kernel(**options)
-        self._kernels[spare].last_activity = datetime.now(UTC)
-        return spare
+            return None
+        self._spare, kernel = None, self._kernels[spare]
+        return spare if not kernel.shutting_down and await kernel.is_alive() else None
+
+    async def cull_kernel_if_idle(self, kernel_id: str) -> None:
+        """On a busy machine a kernel looks idle while it starts, so one in demand is spared."""
+        if kernel_id not in self._loading:
+            await super().cull_kernel_if_idle(kernel_id)
 
     async def close(self) -> None:
         """Stop every kernel, and start no more."""

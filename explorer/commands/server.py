@@ -2,6 +2,7 @@
 
 import argparse
 import asyncio
+import contextlib
 import errno
 import logging
 import re
@@ -14,7 +15,7 @@ import webbrowser
 from pathlib import Path
 from typing import Any
 
-from tornado import httpserver, netutil, web
+from tornado import httpserver, iostream, netutil, web
 from traitlets.config import Config
 from voila.app import Voila
 from voila.configuration import VoilaConfiguration
@@ -42,7 +43,12 @@ class _Page(TornadoVoilaHandler):
             self.set_status(503)
             await self.finish("Chase Explorer has as many visitors as it can take. Try again soon.")
             return
-        await super().get(path)
+        self.xsrf_token  # noqa: B018 (this sets the cookie with which the page stops its kernel)
+        # Voilà's own loop never ends if the kernel dies, even after the visitor has left.
+        with contextlib.suppress(iostream.StreamClosedError):
+            async for html in self.get_generator(path):
+                self.write(html)
+                await self.flush()
 
     def write_error(self, status_code: int, **kwargs: Any) -> None:
         web.RequestHandler.write_error(self, status_code)  # Voilà's own page calls on a CDN

@@ -47,7 +47,7 @@ def new_page(browser):
 
         yield new_page
         problems = [problem for page in pages for problem in page.problems]
-    assert not problems
+    assert not problems, "\n".join(problems)
 
 
 @pytest.fixture

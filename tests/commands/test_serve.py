@@ -1,0 +1,130 @@
+"""The real server, visited without a browser."""
+
+import json
+import re
+import signal
+import socket
+import uuid
+from urllib.parse import urlsplit
+
+import psutil
+import pytest
+import websocket
+
+from tests.servers import PATIENCE, Server, request, wait_until
+
+SECRET = "the marks of the class"
+PRIVATE = ("marks.csv", "marks.png", "marks.svg", "marks.ipynb")
+
+
+def visit(server):
+    """Load the app, and return its kernel's id."""
+    text = request(server.url).text
+    assert "application/vnd.jupyter.widget-view+json" in text
+    return re.search(r'"kernelId": "([\w-]+)"', text)[1]
+
+
+def gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """A user's folder, with private files and with Jupyter settings that are not meant for us."""
+    folder = tmp_path_factory.mktemp("home")
+    for name in PRIVATE:
+        (folder / name).write_text(SECRET)
+    (folder / "voila.py").write_text("open('settings-ran', 'w')")
+    kernel = folder / "jupyter" / "kernels" / "python3"
+    kernel.mkdir(parents=True)
+    spec = {"argv": ["false"], "display_name": "Another Python", "language": "python"}
+    (kernel / "kernel.json").write_text(json.dumps(spec))
+    return folder
+
+
+@pytest.fixture(scope="module")
+def server(folder):
+    with Server(cwd=folder, env={"JUPYTER_PATH": str(folder / "jupyter")}) as server:
+        yield server
+
+
+def test_it_runs_its_own_kernel_and_ignores_the_settings_of_the_folder(server, folder):
+    visit(server)
+    assert not (folder / "settings-ran").exists()
+    assert "Compiling" in server.log
+
+
+def test_it_listens_on_the_loopback_address_only(server):
+    sockets = server.process.net_connections()
+    assert {s.laddr.ip for s in sockets if s.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
+
+
+@pytest.mark.parametrize(
+    "route",
+    ["", "files/", "lessons/", "api/contents/", "voila/api/contents/", "voila/files/",
+     "voila/render/", "voila/static/", "voila/tree/", "voila/labextensions/"],
+)  # fmt: skip
+def test_a_visitor_cannot_fetch_the_files_of_the_folder(server, folder, route):
+    for name in PRIVATE:
+        for path in (name, folder / name, f"{'..%2F' * 12}{folder / name}"):
+            response = request(f"{server.url}{route}{path}")
+            assert response.status_code in (403, 404)
+            assert SECRET not in response.text
+
+
+@pytest.mark.parametrize("route", ["api/kernels", "api/sessions", "api/terminals", "lab", "tree"])
+def test_there_is_nothing_to_list_or_start(server, route):
+    assert request(server.url + route).status_code == 404
+    assert request(server.url + route, "POST", json={}).status_code in (403, 404)
+
+
+def test_a_visitor_cannot_run_code(server, folder):
+    address = f"ws://{urlsplit(server.url).netloc}/api/kernels/{visit(server)}/channels"
+    connection = websocket.create_connection(address, PATIENCE, http_no_proxy=["127.0.0.1"])
+
+    def send(kind, **content):
+        header = {"msg_id": uuid.uuid4().hex, "msg_type": kind, "session": "s", "version": "5.3"}
+        message = {"header": header, "parent_header": {}, "metadata": {}, "content": content}
+        connection.send(json.dumps({**message, "channel": "shell"}))
+
+    send("execute_request", code=f"open({str(folder / 'code-ran')!r}, 'w')", silent=False)
+    send("comm_info_request")  # answered in turn, so by then the code would have run
+    kinds = []
+    while "comm_info_reply" not in kinds:
+        if isinstance(reply := connection.recv(), str):
+            kinds.append(json.loads(reply)["msg_type"])
+    connection.close()
+    assert "execute_reply" not in kinds
+    assert not (folder / "code-ran").exists()
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_it_gets_past_a_taken_port_and_a_dead_spare_and_a_signal_leaves_nothing(number, tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        with Server(cwd=tmp_path, port=port, env={"TMPDIR": str(tmp_path)}) as server:
+            assert urlsplit(server.url).port != port
+            spare = wait_until(server.kernels)[0]
+            spare.kill()
+            wait_until(lambda: gone(spare))
+            visit(server)
+            kernels = server.kernels()
+            server.process.send_signal(number)
+            assert server.process.wait(PATIENCE) == 0
+            assert "Traceback" not in server.log
+    assert kernels
+    assert all(map(gone, kernels))
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_full_server_says_so_until_the_idle_kernels_are_culled(tmp_path):
+    with Server("--max-visitors", 1, "--idle-timeout", 5, cwd=tmp_path) as server:
+        visit(server)
+        refusal = request(server.url)
+        assert refusal.status_code == 503
+        assert "Try again" in refusal.text
+        wait_until(lambda: not server.kernels())
+        wait_until(lambda: request(server.url).ok)
