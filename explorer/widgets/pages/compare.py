@@ -103,7 +103,7 @@ class ComparePage:
             widgets.Dropdown(description="Error", options=(*ERRORS, "bulge")), "The error to plot"
         )
         for control in (self._node, *self._methods):
-            control.observe(guard(lambda _: self._filling or self._compare()), "value")
+            control.observe(guard(lambda _: self._compare()), "value")
         self._matrix.observe(lambda _: self._transport.redraw(), "value")
         self._metric.observe(lambda _: measured(), "value")
 
@@ -148,6 +148,8 @@ class ComparePage:
         self._compare()
 
     def _compare(self) -> None:
+        if self._filling:
+            return
         z = self._basis.nodes[self._node.value]
         names = dict.fromkeys(control.value for control in self._methods if control.value != NONE)
         entrants = [enter(self._basis, z, name) for name in names]

@@ -100,9 +100,12 @@ class ExperimentsPage:
         self._case.options, self._method.options = results.cases, results.methods
         self._case.index = self._method.index = 0
         set_visible(self._case, len(results.cases) > 1)
-        self._legend.value = " ".join(
-            f'<span class="chase-entry">{pen.key()}{escape(method)}</span>'
-            for pen, method in zip(PENS, results.methods, strict=False)
+        self._legend.value = (
+            " ".join(
+                f'<span class="chase-entry">{pen.key()}{escape(method)}</span>'
+                for pen, method in zip(PENS, results.methods, strict=False)
+            )
+            + '<span class="chase-entry"><i class="chase-bound"></i>the paper’s bound</span>'
         )
         self._message.hint("Click any point to open that downdate on the Explore tab.")
         self.results, self.widget.children = results, (*self._head, self._findings)

@@ -40,7 +40,7 @@ class PanelView(LogPlot):
         lines = {name: (x, y[: len(x)]) for name, (x, y) in lines.items()}
         self._panel = Panel(panel.x_label, lines, dict(panel.bound), panel.stage)
         bound = self._panel.bound
-        self._title.value = f"<h2>{escape(metric)}{', and its bound in grey' * bool(bound)}</h2>"
+        self._title.value = f"<h2>{escape(metric)}</h2>"
         self._x_axis.label = panel.x_label
         largest = max([1e-14, *bound.values(), *(max(y, default=0) for _, y in lines.values())])
         top = math.ceil(math.log10(min(largest, 10.0**HIGHEST)))
