@@ -25,11 +25,15 @@ def measure(chase: Chase, step: int) -> Reading:
     return {name: float(value) for name, value in values.items() if value is not None}
 
 
-def sample_steps(length: int, size: int) -> list[int]:
+def sample_steps(chase: Chase, size: int) -> list[int]:
     """The steps worth measuring, coarse to fine: all of a short chase, and fewer as m grows."""
+    length = len(chase)
     count = min(length, 256 if size <= 64 else 32 if size <= 200 else 8)
-    order = sorted(range(count + 1), key=lambda k: 0 if k in (0, count) else 1 / (k & -k))
-    return [round(k * length / max(count, 1)) for k in order]
+    inner = [k * length // count for k in sorted(range(1, count), key=lambda k: -(k & -k))]
+    if count < length:  # take frames that hold a bulge, and the ends, where most happens
+        inner = [step + (not chase[step].clears) for step in inner]
+        inner += [1, 2, length - 1, length - 2, length - 3]
+    return [0, length, *inner]
 
 
 class Measurer:
@@ -48,7 +52,7 @@ class Measurer:
         size = len(chase.frame(0).H)
         with self._lock:
             self._chase, self._costly = chase.fork(), size > COSTLY
-            self.readings, self._wanted, self._step = {}, sample_steps(len(chase), size), 0
+            self.readings, self._wanted, self._step = {}, sample_steps(chase, size), 0
             if size * max(size, len(chase)) <= AT_ONCE:
                 self.readings = {step: measure(self._chase, step) for step in self._wanted}
 

@@ -11,7 +11,7 @@ import nbformat
 from playwright.sync_api import expect
 
 from explorer.commands.launching import NOTEBOOKS
-from tests.browser.explore import centre, choose, markers, press, says, step, type_in
+from tests.browser.explore import centre, choose, markers, message, press, says, step, type_in
 from tests.servers import PATIENCE, Server, chromium, visitor
 
 ROUNDS = 30
@@ -65,7 +65,7 @@ def step_against_label(page, name):
 
 
 def settling_time(page):
-    """Seconds until the narration and the errors last change, given a quiet second after that."""
+    """Seconds until the narration and the picture last change, given a quiet second after that."""
     start = changed = time.monotonic()
     seen = None
     while time.monotonic() - changed < 1:
@@ -73,7 +73,7 @@ def settling_time(page):
             page.locator(".chase-narration").inner_text(),
             page.locator(".chase-matrix image").first.get_attribute("href"),
         )
-        if seen is not None and now != seen:
+        if (seen is not None and now != seen) or "Working" in message(page).inner_text():
             changed = time.monotonic()
         seen = now
     return changed - start

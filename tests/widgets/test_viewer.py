@@ -122,10 +122,10 @@ def test_whole_similarities():
     assert steps == [2, 0, 0, 2, 9, 9, 8]
 
 
-def test_samples():
-    assert sorted(sample_steps(59, 30)) == list(range(60))
-    assert sample_steps(1000, 500)[:5] == [0, 1000, 500, 250, 750]
-    assert sample_steps(0, 1) == [0]
+def test_samples_of_a_long_chase_catch_the_bulge():
+    chase = Polynomials(np.exp(1j * np.arange(40))).chase
+    assert sorted(sample_steps(chase, 40)) == list(range(len(chase) + 1))
+    assert all(chase.frame(step).bulge for step in sample_steps(chase, 500)[2:9])
 
 
 def test_show_says_what_it_takes():

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 
 SHORTEST_REST = 0.03  # seconds between two draws, so that the browser keeps up too
+LONGEST_REST = 3.0  # one draw that had to wait for the compiler should not hold up the next
 
 
 def running_loop() -> asyncio.AbstractEventLoop | None:
@@ -42,4 +43,4 @@ class Redraw:
             self._draw()
         finally:
             end = time.monotonic()
-            self._rested = end + max(SHORTEST_REST, min(end - start, 0.25))
+            self._rested = end + max(SHORTEST_REST, min(end - start, LONGEST_REST))

@@ -73,7 +73,10 @@ class MatrixView:
             if vector is not None:
                 lane = self._lanes[key]
                 values[lane.start] = vector[part, None]
-                cells[:, lane.start : lane.stop] = levels(vector[part, None], scale_of(vector))
+                shades = levels(vector[part], scale_of(vector))
+                for _ in range(size // 100):  # or a lone entry would be too thin to see
+                    shades[1:] = np.maximum(shades[1:], shades[:-1])
+                cells[:, lane.start : lane.stop] = shades[:, None]
         self._spare.value = png(cells)
         self._picture.image, self._spare = self._spare, self._picture.image
         self._outline(matrix[part, part], norm, marks or Marks())
