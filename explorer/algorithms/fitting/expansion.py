@@ -29,26 +29,27 @@ class Expansion:
     def expand(self, x: Positions, order: int) -> Array:
         """The Taylor coefficients of t ↦ f(x + reach·t), a row for each x."""
         with np.errstate(all="ignore"):
-            return self._expand(x - self.origin, order) * self.scale
+            return self._expand(x - self.origin, order)[0] * self.scale
 
-    def _expand(self, z: Array, order: int) -> Array:
+    def _expand(self, z: Array, order: int) -> tuple[Array, float]:
         parts = []
         for state in self.states:
             if np.iscomplexobj(z) and state.ndim == 2:
                 state = _as_pencil(state)
             out = np.empty((len(z), order + 1), state.dtype)
-            truncated.expand_all(state, z.astype(state.dtype), self.reach, self.degree, out)
+            nodes = z.astype(state.dtype)
+            tallest = truncated.expand_all(state, nodes, self.reach, self.degree, out)
             parts.append(out)
-        return from_parts(parts)
+        return from_parts(parts), tallest
 
-    def is_sound(self, z: Array, w: Array) -> bool:
-        """Whether rounding errors in the recurrence are harmless, for these nodes and weights."""
-        uneven = bool(w.max() / truncated.UNEVEN_WEIGHTS > w.min())
-        if not truncated.is_firm(self.states[0], self.reach, uneven):
+    def is_sound(self, z: Array) -> bool:
+        """Whether rounding errors in the recurrence are harmless, for these nodes."""
+        if not truncated.is_firm(self.states[0], self.reach):
             return False
         with np.errstate(all="ignore"):
-            slopes = np.abs(self._expand(z, 1)[:, 1])
-        return bool(slopes.max() <= max(truncated.steepest(state) for state in self.states))
+            taylor, tallest = self._expand(z, 1)
+        steepest = max(truncated.steepest(state) for state in self.states)
+        return bool(tallest <= truncated.TALLEST and np.abs(taylor[:, 1]).max() <= steepest)
 
     def coefficients(self) -> Array:
         """Of g, in the basis whose numerators have positive leading coefficients."""

@@ -160,7 +160,7 @@ def solve(samples: Samples, degree: int, poles: Positions) -> Fit:
     with np.errstate(over="ignore", invalid="ignore"):
         coefficients = expansion.coefficients() * w_scale * y_scale
         residual = norm(np.concatenate(parts)) * w_scale * y_scale
-        if not (w.min() > 1e-100 and expansion.is_sound(z, w)):
+        if not (w.min() > 1e-100 and expansion.is_sound(z)):
             form = lagrange_fit(samples, degree, poles, expansion.reach)
             residual = norm(samples.w * (form.expand(samples.x, 0)[:, 0] - samples.y))
     return Fit(form, coefficients, residual, samples.x, poles, samples.is_real(poles))

@@ -104,7 +104,9 @@ def as_numbers(values: Any, name: str) -> Array:
 def _plain(values: Any, name: str) -> Array:
     """An array in which masks, None and pandas' own types are gone."""
     if np.ma.isMaskedArray(values):
-        values = np.where(np.ma.getmaskarray(values), None, np.asarray(values, object))  # type: ignore[call-overload]
+        data = np.ma.getdata(values)
+        missing = np.array("NaT", data.dtype) if data.dtype.kind in "mM" else np.array(None)
+        values = np.where(np.ma.getmaskarray(values), missing, data)
     try:
         array = np.asarray(values)
         if isinstance(values, list | tuple) and array.dtype == float and (array > 2.0**53).any():

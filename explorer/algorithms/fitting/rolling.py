@@ -27,6 +27,8 @@ from explorer.algorithms.fitting.samples import (
     too_few,
 )
 
+_UNEVEN = 30.0  # the ratio of weights in a window
+
 
 def rolling_fit(
     x: Any,
@@ -69,7 +71,7 @@ def rolling_fit(
         return result
     distinct = _distinct_in_windows(samples, window)
     for start in np.flatnonzero(distinct <= degree)[: int(nan_policy == "raise")]:
-        where = f"the window of samples {start} to {start + window - 1} has"
+        where = f"the window from x = {samples.x.describe(start)} (index {start}) has"
         raise too_few(degree, distinct[start], where)
 
     before = (window - 1) // 2 if at == "center" else window - 1
@@ -146,9 +148,9 @@ def _sweep(
     taylor = np.empty(max(order, 1) + 1, y.dtype)
     room = np.empty((degree + 1, len(taylor)), y.dtype)
     shifted = np.empty(len(poles[0]), np.complex128)
-    # For each state: its reach, its least and its greatest weight, and the sample it is centred on.
-    reach, lightest, heaviest = np.zeros(top + 2), np.full(top + 2, np.inf), np.zeros(top + 2)
-    origin = np.zeros(top + 2, np.int64)
+    # Of each state: the sample it is centred on, its lightest one, its reach, its greatest weight.
+    origin, lightest = np.zeros(top + 2, np.int64), np.zeros(top + 2, np.int64)
+    reach, heaviest = np.zeros(top + 2), np.zeros(top + 2)
 
     for start in range(len(out)):
         level = 0
@@ -157,39 +159,44 @@ def _sweep(
         for j in range(level, -1, -1):
             # The run of windows from `start` shares the samples from `low` up to `high`.
             low, high = start + (1 << j) - 1, start + window
-            if j < top and j == level:  # the second half of its parent run
+            if j < top and j == level:  # it is the second half of its parent run
                 low = high - (1 << j)
             elif j < top:
                 high = low + (1 << j)
             for k in range(flat.shape[1]):
                 flat[j, k] = flat[j + 1, k]
-            far, least, most, o = reach[j + 1], lightest[j + 1], heaviest[j + 1], origin[j + 1]
-            count = 0
+            o, light, far, most = origin[j + 1], lightest[j + 1], reach[j + 1], heaviest[j + 1]
             if most == 0:
-                o = _anchor(w, low, high)
+                o = light = _anchor(w, low, high)
+            count = 0
             for i in range(low, high):
                 if w[i] > 0:
-                    z[count] = (head[i] - head[o]) + (tail[i] - tail[o])
-                    weights[count] = w[i] / w[o]
+                    z[count], weights[count] = _offset(head, tail, i, o), w[i] / w[o]
                     data[count] = weights[count] * y[i]
-                    far, least, most = max(far, abs(z[count])), min(least, w[i]), max(most, w[i])
+                    far, most = max(far, abs(z[count])), max(most, w[i])
+                    light = i if w[i] < w[light] else light
                     count += 1
             for k in range(len(shifted)):
                 shifted[k] = (poles[0][k] - head[o]) + (poles[1][k] - tail[o])
             truncated.absorb(stack[j], shifted, z[:count], weights[:count], data[:count])
-            reach[j], lightest[j], heaviest[j], origin[j] = far, least, most, o
+            origin[j], lightest[j], reach[j], heaviest[j] = o, light, far, most
 
-        i, o, far = start + before, origin[0], reach[0] if reach[0] > 0 else 1.0
-        state, spread = stack[0], heaviest[0] / lightest[0]
-        truncated.expand(state, (head[i] - head[o]) + (tail[i] - tail[o]), far, room, taylor)
-        is_sound = (
-            spread < 1e100
-            and truncated.is_firm(state, far, spread > truncated.UNEVEN_WEIGHTS)
-            and abs(taylor[1]) <= truncated.steepest(state)
-        )
-        out[start] = taylor[order] if is_sound and np.isfinite(head[i]) else np.nan
+        state, o, light, far = stack[0], origin[0], lightest[0], reach[0] if reach[0] else 1.0
+        is_sound = truncated.is_firm(state, far) and heaviest[0] / 1e100 < w[light]
+        if heaviest[0] / _UNEVEN > w[light]:  # else no basis function can be tall at a node
+            for i in (start, light, start + window - 1):
+                tallest = truncated.expand(state, _offset(head, tail, i, o), far, room, taylor)
+                is_sound &= tallest <= truncated.TALLEST or w[i] == 0
+        truncated.expand(state, _offset(head, tail, start + before, o), far, room, taylor)
+        is_sound &= abs(taylor[1]) <= truncated.steepest(state)
+        out[start] = taylor[order] if is_sound and np.isfinite(head[start + before]) else np.nan
         for d in range(1, order + 1):
             out[start] *= d * unit / far
+
+
+@compiled
+def _offset(head: Array, tail: Array, i: int, origin: int) -> Any:
+    return (head[i] - head[origin]) + (tail[i] - tail[origin])
 
 
 @compiled

@@ -149,7 +149,7 @@ def _find(values: Positions, wanted: Positions, refusal: str) -> int:
     index = int(distances.argmin())
     others = distances[distances > distances[index]]
     # 0.1 + 0.2 finds 0.3, but one time stamp must not pass for the next.
-    slack = min(1e-15 * abs(wanted.head[0]), 1e-9 * others.min(initial=abs(wanted.head[0]) * 1e-7))
+    slack = min(1e-15 * abs(wanted.head[0]), 1e-9 * others.min()) if len(others) else 0
     if distances[index] > slack:
         raise InputError(f"{message}: the nearest is {values.describe(index)}")
     return index

@@ -15,11 +15,10 @@ import numpy as np
 from explorer.algorithms.compiled import Array, compiled
 from explorer.algorithms.rotations import givens, givens_right, rotate
 
-# Past these a result may have lost over a third of its digits, and `lagrange` takes over.
+# Past these a result may have lost half of its digits, and `lagrange` takes over.
 _SMALLEST_SUBDIAGONAL = 1e-5
-_SMALLEST_PRODUCT = 1e-3
 _STEEPEST = 1e6
-UNEVEN_WEIGHTS = 30.0
+TALLEST = 3e3  # a basis function, times ‖w‖, at a node: the fit leans on so light a node
 
 
 def empty_state(degree: int, tridiagonal: bool) -> Array:
@@ -128,10 +127,11 @@ def _rotate_rows(state: Array, i: int, c: float, s: complex) -> None:
 
 
 @compiled
-def expand(state: Array, z: Any, reach: float, r: Array, out: Array) -> None:
+def expand(state: Array, z: Any, reach: float, r: Array, out: Array) -> float:
     """Write into `out` the Taylor coefficients of t ↦ f(z + reach·t), by the recurrence.
 
-    `r` is room for those of the basis functions, one row each. They are scaled by ‖w‖.
+    `r` is room for those of the basis functions, one row each. They are scaled by ‖w‖, and
+    the largest of their values is returned.
     """
     for d in range(len(out)):
         r[0, d] = d == 0
@@ -154,6 +154,10 @@ def expand(state: Array, z: Any, reach: float, r: Array, out: Array) -> None:
                 r[k, d] = _quotient(total, state[0, k, k] - z * state[1, k, k])
                 out[d] += state[2, 0, k] * r[k, d]
             out[d] = _quotient(out[d], state[0, 0, 0])
+    tallest = 0.0
+    for k in range(len(r)):
+        tallest = max(tallest, abs(r[k, 0].real), abs(r[k, 0].imag))
+    return tallest
 
 
 @compiled
@@ -163,30 +167,29 @@ def _quotient(a: complex, b: complex) -> complex:
 
 
 @compiled
-def expand_all(state: Array, z: Array, reach: float, degree: int, out: Array) -> None:
+def expand_all(state: Array, z: Array, reach: float, degree: int, out: Array) -> float:
     """`expand` at each z, one row of `out` each."""
     room = np.empty((degree + 1, out.shape[1]), out.dtype)
+    tallest = 0.0
     for i in range(len(z)):
-        expand(state, z[i], reach, room, out[i])
+        tallest = max(tallest, expand(state, z[i], reach, room, out[i]))
+    return tallest
 
 
 @compiled
-def is_firm(state: Array, reach: float, uneven: bool) -> bool:
-    """Whether the recurrence stands well above its rounding errors, which are ε·reach.
+def is_firm(state: Array, reach: float) -> bool:
+    """Whether the subdiagonal stands well above its rounding errors, which are ε·reach.
 
-    A small subdiagonal entry means that the fit rests on very light or very close nodes.
-    With uneven weights several moderate ones do as much harm.
+    A small entry means that the fit rests on very light or very close nodes.
     """
-    smallest = product = 1.0
     for k in range(1, state.shape[1] - (state.ndim - 2)):
         if state.ndim == 2:
             entry = state[1, k] / reach
         else:
             entry = _size(state[0, k, k]) / reach + _size(state[1, k, k])
-        smallest, product = min(smallest, entry), min(product * 4 * entry, 1.0)
-        if not entry > 0 or (uneven and product < _SMALLEST_PRODUCT):
+        if not entry > _SMALLEST_SUBDIAGONAL:
             return False
-    return smallest > _SMALLEST_SUBDIAGONAL
+    return True
 
 
 @compiled

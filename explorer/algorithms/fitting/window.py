@@ -10,6 +10,7 @@ import numpy as np
 
 from explorer.algorithms import checks
 from explorer.algorithms.compiled import Array
+from explorer.algorithms.downdating import THOROUGH
 from explorer.algorithms.exceptions import InputError
 from explorer.algorithms.fitting import truncated
 from explorer.algorithms.fitting.expansion import Expansion, from_matrices, from_parts, to_parts
@@ -106,7 +107,9 @@ class Window:
                 return self.rebuilt()
             mean_gap = np.abs(self.basis.nodes).max() / len(distances)
             is_close = np.partition(distances, 1)[1] < _CLOSE * mean_gap
-            window = window._follow(self.basis.downdate(z, method=method))
+            window = window._follow(
+                self.basis.downdate(z, method=method, **THOROUGH.get(method, {}))
+            )
         if members.any() and window.data is not None:
             weight, value = _merge(self.samples[members], self.gauge, np.zeros(members.sum(), int))
             window = window._follow(window.basis.update(z, weight[0]), value[0])
@@ -144,7 +147,7 @@ class Window:
         z = samples.x - origin
         states = from_matrices(H, K, length(self.basis.weights), data[: degree + 1])
         expansion = Expansion(states, origin, float(np.abs(z).max()) or 1.0)
-        if not expansion.is_sound(z, samples.w):
+        if not expansion.is_sound(z):
             return solve(samples, degree, self.poles)
         residual = np.hypot(length(data[degree + 1 :]), self._scatter()) * gauge.w_scale
         coefficients = expansion.coefficients() * gauge.w_scale

@@ -103,8 +103,7 @@ def _find_separator(text: str) -> str:
     lines = [line for line in lines if not _COMMENT.match(line)]
 
     def score(separator: str) -> int:
-        rows = ([cell for cell in split(line, separator) if cell] for line in lines)
-        values = (cell for row in rows if len(row) > 1 for cell in row if is_value(cell))
-        return sum(len(cell) for cell in values)
+        rows = ([cell for cell in split(line, separator) if is_value(cell)] for line in lines)
+        return sum(len(cell) for row in rows if len(row) > 1 for cell in row)
 
     return max(_SEPARATORS, key=score)

@@ -11,6 +11,7 @@ from explorer.files.tables.rows import Rows
 
 _SAMPLE_CELLS = 20_000
 _MOST_HEADER_ROWS = 3
+_MOST_COMMENTS_TRIED = 10
 _SUMMARY = re.compile(r"((grand |sub)?totals?|sum(me)?|mean|average|avg|gesamt):?", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[].*|.*[/°%].*|[mµnk]?(s|m|g|V|A|Hz|Pa|W)|sec|min|h|K|deg|pp[mb]v?|-|")
 
@@ -111,12 +112,14 @@ def _headers(rows: Rows, start: int, columns: list[int], width: int) -> list[lis
         row = rows.cells[index]
         if rows.separator == " " and not width - 1 <= len(row) <= width:
             break
-        if len(row) > 1:
+        is_set_off = rows.lines[index] + 1 < rows.lines[index + 1]
+        if len(row) > 1 and not (is_set_off and len(row) < width):  # else it is a title
             headers.append(row)
         if headers and index and rows.lines[index - 1] < rows.lines[index] - 1:
             break  # an empty line sets the header off from a title
-    for line, comment in reversed(rows.comments.items()):
-        if line < rows.lines[start] and len(headers) < _MOST_HEADER_ROWS:
+    above = [comment for line, comment in rows.comments.items() if line < rows.lines[start]]
+    for comment in reversed(above[-_MOST_COMMENTS_TRIED:]):
+        if len(headers) < _MOST_HEADER_ROWS:
             comment = re.sub(r"^(columns|fields):\s*", "", comment, flags=re.IGNORECASE)
             for separator in rows.separator, ",", " ":
                 row = split(comment, separator)

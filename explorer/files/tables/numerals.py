@@ -13,16 +13,16 @@ Number = int | float | complex
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
-    grouped = (
-        rf"[1-9]\d{{0,2}}(?:[{thousands} ']\d{{3}})+|[1-9]\d?(?:{thousands}\d\d)+{thousands}\d{{3}}"
-    )
-    size = rf"(?:(?:{grouped}|\d+)(?:{decimal}\d*)?|{decimal}\d+)(?:[ed][-+]?\d+)?"
+    groups = "|".join(rf"(?:{mark}\d{{3}})+" for mark in (thousands, r"\ ", "'"))
+    grouped = rf"[1-9]\d{{0,2}}(?:{groups})|[1-9]\d?(?:{thousands}\d\d)+{thousands}\d{{3}}"
+    fraction = r",\d+" if decimal == "," else r"\.\d*"
+    size = rf"(?:(?:{grouped}|\d+)(?:{fraction})?|{decimal}\d+)(?:[ed][-+]?\d+)?"
     imaginary = rf"(?:(?:{size}\ ?\*?\ ?)?(?:im|[ij]))"
     return re.compile(
         rf"""
         (?P<real> [-+]?\ ?{size} ) (?P<percent> \ ?% )?
         | \( (?P<bracketed> {size} ) \) | (?P<trailing> {size} ) -
-        | \(? (?P<complex> (?: [-+]?{size} \ ?[-+]\ ? | \+?- | \+ )? {imaginary} ) \)?
+        | \(? (?P<complex> (?: [-+]?{size} \ ?(?:\+-|[-+])\ ? | [-+] )? {imaginary} ) \)?
         """,
         re.VERBOSE | re.IGNORECASE | re.ASCII,
     )

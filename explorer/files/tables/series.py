@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -34,6 +34,10 @@ class Series:
     def __len__(self) -> int:
         return len(self.x)
 
+    def __getitem__(self, rows: Array | slice) -> "Series":
+        weights = None if self.weights is None else self.weights[rows]
+        return replace(self, x=self.x[rows], y=self.y[rows], weights=weights)
+
     @property
     def has_dates(self) -> bool:
         return self.x.dtype.kind == "M"
@@ -56,18 +60,17 @@ class Series:
         derivative: int = 0,
     ) -> Array:
         """For each sample, the value or derivative of the fit to its window, or to all."""
-        x = self.x
-        places, per = np.array(poles, complex), 1.0
-        if self.has_dates:  # durations keep every digit, and the library counts them in seconds
-            x, places, per = x - x.min(), places * _DAY, np.float64(_DAY) ** derivative
+        x, places, per = self.x, np.array(poles, complex), np.float64(1)
+        if self.has_dates:  # the library counts seconds since 1970
+            since = (x.min() - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+            places, per = since + places * _DAY, np.float64(_DAY) ** derivative
         if window is None:
             return per * fit(x, self.y, degree, self.weights, poles=places)(x, derivative)
         order = self.order()
-        weights = None if self.weights is None else self.weights[order]
+        part = self[order]
         values = rolling_fit(
-            x[order], self.y[order], window, degree, weights,
-            poles=places, at=at, derivative=derivative,
-        )  # fmt: skip
+            part.x, part.y, window, degree, part.weights, poles=places, at=at, derivative=derivative
+        )
         return per * values[np.argsort(order)]
 
     def summary(self) -> str:

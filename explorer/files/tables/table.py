@@ -67,7 +67,9 @@ class Table:
         self._align_headers(layout.width)
         header = self._headers[0] if self._headers else []
         if rows.separator:
-            self._check_widths(len(header) or layout.width, rows.separator == " ")
+            # More cells than names in every row is a fault only if commas may have split numbers.
+            least = 0 if header and rows.separator == "," else layout.width
+            self._check_widths(max(len(header), least), rows.separator == " ")
         width = max(len(header), max(self.usable) + 1)
         self.names = [" ".join(cell(header, k).split()) or f"column {k + 1}" for k in range(width)]
 

@@ -65,6 +65,8 @@ def _text(value: Any) -> str:
         return ""
     if type(value) in (int, float):
         return Stored(value)
+    if isinstance(value, datetime.datetime):
+        return str(value).removesuffix(" 00:00:00")
     if isinstance(value, datetime.timedelta):
         minutes, seconds = divmod(abs(value.total_seconds()), 60)
         sign = "-" if value.days < 0 else ""
