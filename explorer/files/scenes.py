@@ -68,7 +68,7 @@ class Operation:
     node: complex = 0
     weight: complex = 1
     pole: complex = INFINITY  # that an update brings, or that replaces another
-    position: int = 0  # of the pole that goes
+    position: int | None = None  # of the pole that goes; by default the last
     method: Method = Method()
 
     def arguments(self, basis: Basis) -> tuple[tuple[Any, ...], dict[str, Any]]:
@@ -86,11 +86,12 @@ class Operation:
         options = {"method": self.method.name, **self.method.options(pencil)}
         if self.kind == "downdate" and (not pencil or len(basis) == 1):
             return (node,), options
-        if self.position >= len(basis.poles):
-            raise InputError(f"There is no pole {self.position + 1} among {len(basis.poles)}.")
-        old = _narrow(basis.poles[self.position])
+        position = len(basis.poles) - 1 if self.position is None else self.position
+        if not 0 <= position < len(basis.poles):
+            raise InputError(f"There is no pole {position + 1} among {len(basis.poles)}.")
+        old = _narrow(basis.poles[position])
         repeated = np.count_nonzero(basis.poles == old) > 1
-        which = {"position": self.position} if repeated else {}
+        which = {"position": position} if repeated else {}
         if self.kind == "downdate":
             return (node,), {"pole": old, **which, **options}
         return (old, pole), which

@@ -30,7 +30,7 @@ def write_scene(scene: Scene) -> str:
         "nodes": _plain(scene.nodes),
         "weights": _plain(scene.weights),
         "poles": _plain(scene.poles),
-        "operations": [_write_operation(one, scene.poles is not None) for one in scene.operations],
+        "operations": [_write_operation(one) for one in scene.operations],
         "method": _plain(scene.method),
         "step": scene.step,
         "preset": scene.preset,
@@ -39,9 +39,10 @@ def write_scene(scene: Scene) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def _write_operation(operation: Operation, pencil: bool) -> dict[str, Any]:
+def _write_operation(operation: Operation) -> dict[str, Any]:
     needed, optional = _FIELDS[operation.kind]
-    keys = [key for key in (*needed, *optional) if pencil or key not in ("pole", "position")]
+    usual = Operation(operation.kind)
+    keys = [*needed, *(key for key in optional if getattr(operation, key) != getattr(usual, key))]
     return {"kind": operation.kind, **{key: _plain(getattr(operation, key)) for key in keys}}
 
 
@@ -65,7 +66,7 @@ def read_scene(data: bytes | str) -> Scene:
     if len(data) > MAX_SCENE_BYTES:
         raise InputError(f"This is too large for a scene: the limit is {MAX_SCENE_BYTES:,} bytes.")
     try:
-        document = json.loads(data)
+        document = json.loads(data, parse_float=_whole_if_so)
     except json.JSONDecodeError as error:
         where = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"This scene is damaged, or is no scene: bad JSON at {where}.") from None
@@ -85,6 +86,12 @@ def read_scene(data: bytes | str) -> Scene:
         raise InputError(f"This scene is damaged. {error}") from None
 
 
+def _whole_if_so(text: str) -> float:
+    """Some programs write a count as 4.0. A zero with a sign stays as it is."""
+    value = float(text)
+    return int(value) if value.is_integer() and not text.startswith("-") else value
+
+
 def _read_fields(document: dict[str, Any]) -> Scene:
     optional = ("weights", "poles", "operations", "method", "step", "preset")
     _check_keys(document, "The scene", ("format", "version", "nodes"), optional)
@@ -100,7 +107,7 @@ def _read_fields(document: dict[str, Any]) -> Scene:
         _points(document.get("weights", [1] * len(nodes)), "weight"),
         None if poles is None else _points(poles, "pole"),
         tuple(_operation(one, f"Operation {n}") for n, one in enumerate(operations, 1)),
-        _method(document.get("method", {}), "The method"),
+        _method(document.get("method", {"name": "auto"}), "The method"),
         _count(document.get("step", 0), "The step"),
         preset[:100],
     )
@@ -121,7 +128,7 @@ def _operation(value: Any, what: str) -> Operation:
 
 
 def _method(value: Any, what: str) -> Method:
-    _check_keys(value, what, (), tuple(asdict(Method())))
+    _check_keys(value, what, ("name",), tuple(asdict(Method())))
     return Method(**value)
 
 
@@ -150,7 +157,7 @@ def _points(value: Any, what: str) -> Points:
 
 
 def _number(value: Any, what: str) -> complex:
-    if value == "inf":
+    if isinstance(value, str) and value.strip().lower() == "inf":
         return INFINITY
     parts = value if isinstance(value, list) and len(value) == 2 else [value]
     if all(type(part) in (int, float) and abs(part) <= sys.float_info.max for part in parts):

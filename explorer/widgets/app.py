@@ -4,7 +4,6 @@ import json
 from collections.abc import Callable
 from html import escape
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 import anywidget
@@ -12,6 +11,7 @@ import ipywidgets as widgets
 
 from explorer.algorithms.basis import Basis
 from explorer.algorithms.tape import Chase
+from explorer.files.notebooks import NOTEBOOKS
 from explorer.widgets.kit import Message, button, column, note, row, styled
 from explorer.widgets.kit.layout import static
 from explorer.widgets.pages.explore import ExplorePage
@@ -82,11 +82,8 @@ class App:
 
 def _lessons_menu() -> str:
     """Links to the lessons that ship with the package, under their own titles."""
-    package = Path(__file__).parent.parent
-    folders = (package / "notebooks", package.parent / "notebooks")  # in a wheel, in a checkout
-    folder = next((one for one in folders if one.is_dir()), package)
     links = []
-    for path in sorted(folder.glob("lessons/*.ipynb")):
+    for path in sorted(NOTEBOOKS.glob("lessons/*.ipynb")):
         title = json.loads(path.read_bytes())["metadata"].get("title", path.stem)
         links.append(f'<a href="lessons/{escape(path.name)}" target="_blank">{escape(title)}</a>')
     return f"<details><summary>Lessons</summary><nav>{''.join(links)}</nav></details>"

@@ -10,7 +10,7 @@ from pathlib import Path
 import nbformat
 from playwright.sync_api import expect
 
-from explorer.commands.launching import NOTEBOOKS
+from explorer.files.notebooks import NOTEBOOKS
 from tests.browser.explore import centre, choose, markers, message, press, says, step, type_in
 from tests.servers import PATIENCE, Server, chromium, visitor
 
@@ -24,8 +24,8 @@ ipywidgets.HBox([bump, label.add_class("bare")])
 # The real command, but on a copy of the app's notebook that also has the bare label.
 SERVE = """
 import pathlib, sys
-from explorer.commands import launching
-launching.NOTEBOOKS = pathlib.Path.cwd()
+from explorer.files import notebooks
+notebooks.NOTEBOOKS = pathlib.Path.cwd()
 from explorer.cli import main
 sys.exit(main(sys.argv[1:]))
 """

@@ -60,6 +60,4 @@ class Message(widgets.HTML):
         return guarded
 
     def _say(self, kind: str, role: str, text: str) -> None:
-        # tex2jax_ignore keeps MathJax from typesetting a user's dollar signs.
-        classes = f"chase-{kind} tex2jax_ignore mathjax_ignore"
-        self.value = f'<div class="{classes}" role="{role}">{escape(text)}</div>'
+        self.value = f'<div class="chase-{kind}" role="{role}">{escape(text)}</div>'

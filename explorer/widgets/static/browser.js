@@ -26,7 +26,9 @@ function render({ model, el }) {
   const waiting = setInterval(() => {
     if (!el.closest(".chase-explore")?.querySelector(".chase-plot .curve")) return;
     clearInterval(waiting);
-    model.send({ address: inLab ? "" : location.href, kept, ...takeLink() });
+    // Never the query string: it may hold the token that logs its owner in.
+    const address = inLab ? "" : location.origin + location.pathname;
+    model.send({ address, kept, ...takeLink() });
   }, 20);
 
   model.on("change:scene change:step", () => {

@@ -24,4 +24,4 @@ class NarrationView:
             text += f'<div class="chase-error"><b>First fault.</b> {escape(fault[1])}</div>'
         elif fault and fault[0] < step:
             text += f' <span class="chase-aside">(after the fault at step {fault[0]})</span>'
-        self.widget.value = f'<div class="tex2jax_ignore" role="status">{text}</div>'
+        self.widget.value = f'<div role="status">{text}</div>'

@@ -89,7 +89,7 @@ class ExploreState:
             raise InputError(f"A preset has from 2 to {MAX_PRESET_SIZE} nodes, not {size}.")
         nodes, weights, poles = PRESETS[name](size)
         if poles is None and self.pencil:
-            poles = [INFINITY] * (len(nodes) - 1)
+            poles = np.full(len(nodes) - 1, INFINITY)
         self._commit(replace(self._afresh(nodes, weights, poles), preset=name))
 
     def set_pencil(self, pencil: bool) -> None:
@@ -121,7 +121,7 @@ class ExploreState:
 
     def remove_node(self, node: int, pole: int | None = None) -> None:
         """The pole in position `pole` goes with it, by default the last."""
-        position = (max(len(self.basis) - 2, 0) if pole is None else pole) if self.pencil else 0
+        position = pole if self.pencil else None
         z, method = complex(self.basis.nodes[node]), self.scene.method
         self._commit(self._then(Operation("downdate", z, position=position, method=method)))
 
