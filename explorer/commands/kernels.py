@@ -1,6 +1,7 @@
 """The kernels that the notebooks run in."""
 
 import asyncio
+import os
 import sys
 import uuid
 from typing import Any
@@ -25,6 +26,8 @@ class OwnKernel(KernelSpecManager):
             argv=[*command, "--HistoryManager.enabled=False", "--log-level=ERROR"],
             display_name="Python 3 (Chase Explorer)",
             language="python",
+            # OpenBLAS and MKL both heed this. Among many kernels their threads only get in the way.
+            env={"OMP_NUM_THREADS": os.environ.get("OMP_NUM_THREADS", "1")},
             resource_dir=str(RESOURCES),
         )
 

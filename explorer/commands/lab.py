@@ -6,8 +6,9 @@ import sys
 from pathlib import Path
 
 from explorer.algorithms.exceptions import InputError
-from explorer.commands.launching import LOOPBACK, NOTEBOOKS, add_server_options
+from explorer.commands.launching import LOOPBACK, add_server_options
 from explorer.commands.warm import warm_cache
+from explorer.files.notebooks import NOTEBOOKS
 
 PORT = 8888
 

@@ -1,13 +1,8 @@
 """What the app's launcher and JupyterLab's have in common."""
 
 import argparse
-from pathlib import Path
 
 LOOPBACK = "127.0.0.1"
-
-_PACKAGE = Path(__file__).resolve().parents[1]
-# Inside the package in a wheel, beside it in a checkout.
-NOTEBOOKS = (_PACKAGE if (_PACKAGE / "notebooks").is_dir() else _PACKAGE.parent) / "notebooks"
 
 
 def _port(text: str) -> int:

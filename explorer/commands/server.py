@@ -23,7 +23,7 @@ from voila.tornado.handler import TornadoVoilaHandler
 
 from explorer.algorithms.exceptions import InputError
 from explorer.commands.kernels import OwnKernel, SpareKernel
-from explorer.commands.launching import NOTEBOOKS
+from explorer.files.notebooks import NOTEBOOKS
 
 TEMPLATE = Path(__file__).with_name("template")
 _START_SECONDS = 300  # a whole class may arrive at once

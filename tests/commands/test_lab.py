@@ -1,6 +1,6 @@
 from explorer.cli import main
 from explorer.commands.lab import copy_notebooks
-from explorer.commands.launching import NOTEBOOKS
+from explorer.files.notebooks import NOTEBOOKS
 
 
 def test_the_copy_has_every_notebook(tmp_path):
