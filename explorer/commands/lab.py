@@ -46,6 +46,7 @@ def run(args: argparse.Namespace) -> int:
         "--ServerApp.allow_root=True",  # containers have no other user
         "--ServerApp.answer_yes=True",  # one Ctrl-C stops it
         "--ServerApp.kernel_spec_manager_class=explorer.commands.kernels.OwnKernel",
+        "--ZMQChannelsWebsocketConnection.limit_rate=False",  # it would drop widgets' messages
         # These three would call on other hosts.
         "--LabApp.news_url=None",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",

@@ -65,6 +65,7 @@ def _application(args: argparse.Namespace, connection_dir: str) -> web.Applicati
     config.MappingKernelManager.cull_interval = max(1, args.idle_timeout // 10)
     config.VoilaExecutor.startup_timeout = _START_SECONDS
     config.MappingKernelManager.kernel_info_timeout = _START_SECONDS
+    config.ZMQChannelsWebsocketConnection.limit_rate = False  # it would drop widgets' messages
     # Voila.initialize is not called: it would run a voila.py from the current folder.
     voila = Voila(
         config=config,

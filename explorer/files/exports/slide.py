@@ -92,7 +92,7 @@ class Slide:
     def _text(self, x: float, y: float, text: str, size: float, **style: Any) -> None:
         style = {"ha": "center", "va": "center", "color": INK} | style
         # The text may be a user's, and the font is the one that comes with Matplotlib.
-        plain = {"parse_math": False, "usetex": False, "family": "DejaVu Sans"}
+        plain: dict[str, Any] = {"parse_math": False, "usetex": False, "family": "DejaVu Sans"}
         self._axes.text(x, y, text, size=size, **plain, **style)
 
     def _box(self, x: float, y: float, width: float, height: float, ink: str, line: float) -> None:
