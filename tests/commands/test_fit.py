@@ -21,7 +21,7 @@ def run(tmp_path, capsys):
             file = path
         assert main(["fit", str(file), *map(str, options)]) == status
         out, err = capsys.readouterr()
-        return pd.read_csv(io.StringIO(out), float_precision="round_trip") if out else None, err
+        return pd.read_csv(io.StringIO(out)) if out else None, err
 
     return run
 

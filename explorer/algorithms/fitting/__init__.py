@@ -12,4 +12,5 @@ def warm() -> None:
     x = [0.0, 1.0, 2.0, 3.0]
     for poles in (), (1j,):
         fit(x, x, 1, poles=poles)(x)
+        fit(x, x, 1, [1, 0, 0, 1e-20], poles=poles)  # weights that need Lagrange's functions
         rolling_fit(x, x, 3, 1, poles=poles)

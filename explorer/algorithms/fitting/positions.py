@@ -121,8 +121,8 @@ def _plain(values: Any, name: str) -> Array:
             return np.array(filled, object).reshape(array.shape)
         if not all(item is None or type(item) is type(time) for item in items):
             raise InputError(f"{name} mixes dates or durations with other values")
-        missing = type(time)("NaT", "s")
-        return np.array([missing if i is None else i for i in items]).reshape(array.shape)
+        no_time = type(time)("NaT", "s")
+        return np.array([no_time if i is None else i for i in items]).reshape(array.shape)
     if array.dtype.kind not in "biufcmM":
         raise InputError(f"{name} holds text; convert it to numbers or dates first")
     return array
@@ -131,7 +131,7 @@ def _plain(values: Any, name: str) -> Array:
 def _plain_item(item: Any, name: str) -> Any:
     if item is None or type(item).__name__ in ("NAType", "NaTType"):
         return None
-    if hasattr(item, "to_numpy") and isinstance(item, datetime.datetime | datetime.timedelta):
+    if type(item).__name__ in ("Timestamp", "Timedelta"):
         return item.to_numpy()  # pandas: keeps nanoseconds, and gives UTC
     if isinstance(item, datetime.datetime) and item.tzinfo is not None:
         item = item.astimezone(datetime.UTC).replace(tzinfo=None)

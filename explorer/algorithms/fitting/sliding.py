@@ -111,7 +111,7 @@ class SlidingFit:
         if old.w[index]:
             if len(window.basis) <= self._degree + 1:
                 check_enough(samples.counted(), self._degree, "that would leave")
-            window = window.without_sample(np.count_nonzero(old.w[:index]), self._method)
+            window = window.without_sample(int(np.count_nonzero(old.w[:index])), self._method)
         self._commit(samples, window)
 
     def replace_pole(self, old: Any, new: Any) -> None:

@@ -20,6 +20,9 @@ _SMALLEST_SUBDIAGONAL = 1e-5
 _STEEPEST = 1e6
 TALLEST = 3e3  # a basis function, times ‖w‖, at a node: the fit leans on so light a node
 
+# The new node's diagonal, subdiagonal and data entries, and the last rotation's c and s.
+_Chase = tuple[float, float, float, float, float]
+
 
 def empty_state(degree: int, tridiagonal: bool) -> Array:
     """The state of no samples: as if of nodes at 0 with weight 0."""
@@ -58,7 +61,7 @@ def _absorb_two(state: Array, z: Array, w: Array, data: Array, j: int) -> None:
 
 
 @compiled
-def _pass_row(state: Array, k: int, chase: tuple[float, ...]) -> tuple[float, ...]:
+def _pass_row(state: Array, k: int, chase: _Chase) -> _Chase:
     """One similarity of the chase: the new node's row changes places with row k."""
     diagonal, subdiagonal, value, c, s = chase
     a, b, old = state[0, k], state[1, k], state[2, k]

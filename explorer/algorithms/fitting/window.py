@@ -149,8 +149,9 @@ class Window:
         expansion = Expansion(states, origin, float(np.abs(z).max()) or 1.0)
         if not expansion.is_sound(z):
             return solve(samples, degree, self.poles)
-        residual = np.hypot(length(data[degree + 1 :]), self._scatter()) * gauge.w_scale
-        coefficients = expansion.coefficients() * gauge.w_scale
+        with np.errstate(over="ignore", invalid="ignore"):
+            residual = np.hypot(length(data[degree + 1 :]), self._scatter()) * gauge.w_scale
+            coefficients = expansion.coefficients() * gauge.w_scale
         is_real = samples.is_real(self.poles)
         return Fit(expansion, coefficients, residual, samples.x, self.poles, is_real)
 

@@ -32,9 +32,7 @@ def read_rows(text: str, separator: str | None) -> Rows:
     if separator is not None and (len(separator) != 1 or separator in '"\n\r'):
         raise InputError(f"the separator must be one character, and no quote, not {separator!r}")
     rows = Rows(separator or _find_separator(text))
-    if rows.separator != " ":
-        check_size(0, text.count(rows.separator))
-    count = 0
+    check_size(0, _count_words(text) if rows.separator == " " else text.count(rows.separator))
     for number, line in (lines := _numbered_lines(text)):
         if not line[0].isdigit():
             if mark := _COMMENT.match(line):
@@ -48,10 +46,12 @@ def read_rows(text: str, separator: str | None) -> Rows:
             cells = _quoted_row(number, line, lines, rows.separator)
         else:
             cells = split(line, rows.separator)
-        count += len(cells)
-        check_size(0, count)
         rows.append(number, cells)
     return rows
+
+
+def _count_words(text: str) -> int:
+    return sum(len(text[start : start + 10**6].split()) for start in range(0, len(text), 10**6))
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -99,11 +99,28 @@ def _numbered_lines(text: str) -> Iterator[tuple[int, str]]:
 def _find_separator(text: str) -> str:
     """The one that leaves the most characters in cells that are numbers or dates."""
     middle = len(text) // 2
-    lines = text[:_SAMPLE].split("\n")[:200] + text[middle : middle + _SAMPLE].split("\n")[1:100]
-    lines = [line for line in lines if not _COMMENT.match(line)]
+    lines = _sample_lines(text) + _sample_lines(text[middle : middle + _SAMPLE])[1:-1]
+    candidates = _SEPARATORS
+    # Spaces inside cells are no separators, where a header and all rows agree on another.
+    if lines and not any(letter.isdigit() for letter in lines[0]):
+        for mark in _SEPARATORS.replace(" ", ""):
+            if {line.count(mark) for line in lines} == {lines[0].count(mark) or -1}:
+                candidates = _SEPARATORS.replace(" ", "")
 
     def score(separator: str) -> int:
         rows = ([cell for cell in split(line, separator) if is_value(cell)] for line in lines)
         return sum(len(cell) for row in rows if len(row) > 1 for cell in row)
 
-    return max(_SEPARATORS, key=score)
+    return max(candidates, key=score)
+
+
+def _sample_lines(text: str) -> list[str]:
+    """The first lines that are neither empty nor comments."""
+    lines, size = [], 0
+    for _, line in _numbered_lines(text):
+        if line.strip() and not _COMMENT.match(line):
+            lines.append(line.rstrip("\n"))
+            size += len(line)
+            if len(lines) >= 200 or size > _SAMPLE:
+                break
+    return lines

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from explorer.algorithms.exceptions import InputError
 from explorer.files.tables.cells import is_missing, is_text, is_value
 from explorer.files.tables.delimited import split
-from explorer.files.tables.rows import Rows
+from explorer.files.tables.rows import Rows, quoted
 
 _SAMPLE_CELLS = 20_000
 _MOST_HEADER_ROWS = 3
@@ -42,7 +42,9 @@ def find_layout(rows: Rows) -> Layout:
     body = [row for row in sample(table) if sum(map(is_value, row)) > 1]
     body = body or [row for row in table[:500] if sum(map(is_value, row[:20])) > 1]
     if not body:
-        raise InputError("no row holds two numbers or dates, so there are no data to fit")
+        cells = ", ".join(map(quoted, table[len(table) // 2][:4]))
+        line = rows.lines[len(table) // 2]
+        raise InputError(f"no row holds two numbers or dates: line {line} has {cells}")
     widths = Counter(map(len, body))
     width = max(widths, key=lambda size: (widths[size], size))
     if rows.separator == " ":  # the words of a title would count as columns
@@ -110,6 +112,7 @@ def _headers(rows: Rows, start: int, columns: list[int], width: int) -> list[lis
     headers: list[list[str]] = []
     for index in range(start - 1, max(start - 1 - _MOST_HEADER_ROWS, -1), -1):
         row = rows.cells[index]
+        row = row[1:] if len(row) == width + 1 and row[0].endswith(":") else row  # Data: y x
         if rows.separator == " " and not width - 1 <= len(row) <= width:
             break
         is_set_off = rows.lines[index] + 1 < rows.lines[index + 1]

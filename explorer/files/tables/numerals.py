@@ -78,7 +78,7 @@ def read_numbers(cells: list[str], mark: str | None, elsewhere: Callable[[], set
                 raise BadCell(index, "is not a number")
             if pair[side] is None:
                 raise BadCell(index, f"is not a number with a decimal {MARKS[side]}, like the rest")
-        values = [pair[side] for pair in pairs]
+        values = [value for pair in pairs if (value := pair[side]) is not None]
     array = np.array(values)
     if array.dtype.kind not in "ic":
         array = array.astype(float)

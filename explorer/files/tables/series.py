@@ -75,7 +75,9 @@ class Series:
 
     def summary(self) -> str:
         """How many samples there are, and how many rows were left out and why."""
-        text = f"{len(self):,} samples of {self.y_name} against {self.x_name}."
+        text = (
+            f"{len(self):,} sample{'s' * (len(self) > 1)} of {self.y_name} against {self.x_name}."
+        )
         for reason, lines in self.left_out.items():
             listed = ", ".join(map(str, lines[:5])) + (", …" if lines[5:] else "")
             plural = "s" if lines[1:] else ""

@@ -10,6 +10,16 @@ function render({ model, el }) {
   model.on("change:band", place);
   place();
 
+  const acknowledge = () => {
+    const sent = model.get("sent");
+    requestAnimationFrame(() => setTimeout(() => {
+      model.set("seen", sent);
+      model.save_changes();
+    }));
+  };
+  model.on("change:sent", acknowledge);
+  acknowledge();
+
   const along = ({ clientX }) => {
     const { left, width } = el.getBoundingClientRect();
     return (clientX - left) / width;

@@ -43,8 +43,10 @@ def test_each_method_downdates_and_carries_the_data(method, poles, monkeypatch):
     for _ in slide(window, X, Y):
         (chase,) = window.chases
         assert method in ("auto", chase.method)
-    assert_close(window.fit(X[-20:]), expected(X[-20:]), 1e-10)
-    assert_close(window.fit.coefficients, expected.coefficients, 1e-10)
+    # The errors of the paper's eigenvector method for pencils grow, and it warns of that.
+    tolerance = 1e-7 if poles and method == "eigenvector" else 1e-10
+    assert_close(window.fit(X[-20:]), expected(X[-20:]), tolerance)
+    assert_close(window.fit.coefficients, expected.coefficients, tolerance)
     assert window.basis.Q is None
     assert np.array_equal(window.basis.nodes, X[-20:])
 

@@ -110,7 +110,7 @@ def test_an_ambiguous_file_waits_for_its_control(page):
 def test_odd_series_are_drawn(page, rows):
     page.source.receive("odd.csv", "\n".join(rows).encode())
     page.slides.go(3)
-    assert f"{len(rows)} samples" in page.message.value
+    assert f"{len(rows)} sample" in page.message.value
     assert np.isfinite(page.rolled).all()
 
 

@@ -60,12 +60,15 @@ class _Slides(Transport):
 
 
 class FitPage:
+    state: FitState
+
     def __init__(self, host: Any) -> None:
         self._host = host
         self.message = Message()
         guard = self.message.guard
         self.rolled: Array | None = None
-        self._story, self._echo, self._cannot_fit = "", False, False
+        self._story = ""
+        self._echo = self._cannot_fit = self._skipped = False
         self._rolling, self._opening = Job(self.message), Job(self.message)
 
         self.degree = field(widgets.IntText(description="Degree"), "One less than the unknowns")
@@ -78,7 +81,9 @@ class FitPage:
         self.download = Download(
             "Download CSV", guard(self._csv), "x, y and each sample's value from its own window"
         )
-        self.plots = Plots(guard(lambda at: self.slides.go(self.state.start_around(at))))
+        self.plots = Plots(
+            guard(lambda at: self.slides.go(self.state.start_around(at))), self._catch_up
+        )
         self.poles = PoleEditor(self.message, self._set_poles)
         self.slides = _Slides(guard(self._draw))
         openers = [
@@ -171,6 +176,9 @@ class FitPage:
             )
 
     def _draw(self, start: int) -> None:
+        self._skipped = self.plots.is_behind
+        if self._skipped:
+            return
         slide = None
         try:
             slide = self.state.slide(start)
@@ -181,6 +189,11 @@ class FitPage:
             self.message.warn(f"This window has no fit. {sentence(str(error))}.")
         self.plots.show_window(start, slide)
         self.poles.follow(start)
+        self.plots.end_picture()
+
+    def _catch_up(self) -> None:
+        if self._skipped:
+            self.slides.redraw()
 
     def _csv(self) -> tuple[str, bytes] | None:
         state = self.state

@@ -10,10 +10,12 @@ from explorer.files.scenes import Point
 from explorer.files.tables.series import parse_poles
 from explorer.files.typed import INFINITY, format_number
 from explorer.widgets.kit import Message, button, card, field, note, row, styled, switch
+from explorer.widgets.kit.redraw import running_loop
 from explorer.widgets.pages.fit.state import FitState, moved
 from explorer.widgets.views.plane import Plane
 
-MOST_NODES_DRAWN = 120
+MOST_NODES_DRAWN = 60
+_FOLLOW_DELAY = 0.25  # seconds: the plane is the dearest picture, and a slide changes it least
 Change = Callable[[list[complex], bool], object]
 
 
@@ -25,6 +27,8 @@ class PoleEditor:
         self._selected: int | None = None
         self._before_drag: list[complex] | None = None
         self._written = ""
+        self._wanted: int | None = None  # the window to show next
+        self._catch_up = guard(self._follow_now)
         self.plane = Plane(guard(self._add), guard(self._select), guard(self._drag), ("pole",))
         self.text = field(
             widgets.Text(description="Poles", placeholder="3+2i, 5±i", continuous_update=False),
@@ -47,7 +51,7 @@ class PoleEditor:
         )
 
     def load(self, state: FitState) -> None:
-        self._state, self._selected = state, None
+        self._state, self._selected, self._wanted = state, None, None
         self.paired.value = state.is_real
         self._about.value = f"The dots are the window's nodes: {state.samples.x_name[:60]}."
         self.show(0)
@@ -71,7 +75,17 @@ class PoleEditor:
             self._written = self.text.value = written
 
     def follow(self, start: int) -> None:
-        """Show another window, and keep it in view."""
+        """Show changed poles at once, and another window soon."""
+        loop, is_waiting, self._wanted = running_loop(), self._wanted is not None, start
+        if loop is None or start == self._start:
+            self._follow_now()
+        elif not is_waiting:
+            loop.call_later(_FOLLOW_DELAY, self._catch_up)
+
+    def _follow_now(self) -> None:
+        start, self._wanted = self._wanted, None
+        if start is None:
+            return
         is_new = start != self._start
         self.show(start)
         if is_new and self._before_drag is None:
