@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from explorer.commands.launching import NOTEBOOKS
+from explorer.files.notebooks import NOTEBOOKS
 
 LESSONS = [path.name for path in sorted(NOTEBOOKS.glob("lessons/*.ipynb"))]
 
@@ -36,22 +36,23 @@ def test_a_lesson_under_voila(server, page, name):
 def test_dragging_a_node_off_the_line_fills_the_matrix(server, page):
     page.goto(f"{server.url}lessons/{LESSONS[1]}")
     distance = page.locator(".chase-reading b").first
-    expect(distance).to_contain_text("e-1")
+    expect(distance).to_have_text("0")
     node = page.locator(".chase-plane .dot").nth(2)
     node.hover()
     box = node.bounding_box()
     page.mouse.down()
     page.mouse.move(box["x"], box["y"] - 50, steps=5)
     page.mouse.up()
-    expect(distance).to_contain_text("e-01")
+    expect(distance).to_contain_text("0.")
 
 
 def test_a_lesson_in_jupyterlab(lab, page):
     page.goto(lab.link(f"lessons/{LESSONS[0]}"))
-    expect(page.get_by_text("| Idle")).to_be_visible()
-    page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    expect(page.locator(".jp-Notebook-ExecutionIndicator")).to_have_attribute("data-status", "idle")
+    page.locator(".lm-MenuBar").get_by_text("Run", exact=True).click()
+    page.locator(".lm-Menu [data-command='runmenu:run-all']").click()
     page.get_by_role("button", name="Aim").click()
     expect(page.locator(".chase-reading")).to_contain_text("c = 0.600, s = 0.800")
     page.get_by_text("Show the answer").last.click()
     expect(page.locator(".jp-RenderedMarkdown details > ol")).to_be_visible()
+    page.close()  # before its server stops

@@ -44,10 +44,26 @@ def diagnose(change: Change, *, whole_steps: bool) -> str:
         return _stray_beside(change, good)
     lines = hull(change.rows, change.columns)
     moves = moves or change.covering_moves()[:1] or [Move.on(lines, lines)]
+    if not good and len(moves[0].lines) > 4 * unitary.SMALL:
+        return _wide(change, moves[0])
     for move in moves:
         if move.width <= moves[0].width + 2 and (words := _verified(change, move)):
             return words
     return _stray_beside(change, good) if good else _general(change, moves[0])
+
+
+def _wide(change: Change, move: Move) -> str:
+    """Too much happened at once to guess at the slip."""
+    if change.stretch() > 8 * change.tolerance:
+        what = f"is not unitary: it moves the Frobenius norm by {change.stretch():.1e} of the norm"
+    else:
+        what = (
+            f"keeps the norm, but is no unitary {'equivalence' if change.pencil else 'similarity'}"
+        )
+    return (
+        f"The change to {named('row', move.lines)} {what}. "
+        "A snapshot after each rotation would tell more."
+    )
 
 
 def _stray_beside(change: Change, move: Move) -> str:

@@ -110,9 +110,16 @@ class Change:
         take = strip if side == "left" else column_strip
         return take(self.before, lines), take(self.after, lines)
 
+    def stretch(self) -> float:
+        """The change in the Frobenius norm, which every unitary move keeps."""
+        old, new = (np.linalg.norm(stack, axis=(1, 2)) for stack in (self.before, self.after))
+        return largest(new - old)
+
     def fits(self, move: Move, tolerance: float | None = None) -> bool:
         """Whether this move explains all that happened in its rows and columns."""
         tolerance = tolerance or self.tolerance
+        if len(move.lines) > unitary.SMALL and self.stretch() > 8 * tolerance * self.size:
+            return False  # spares the O(m³) test
         if move.one_sided:
             slack = 8 if len(move.lines) > unitary.SMALL else 1
             return unitary.misfit(*self.strips(move.kind, move.lines)) <= slack * tolerance

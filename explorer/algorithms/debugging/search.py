@@ -43,7 +43,8 @@ def search(snapshots: Snapshots) -> Findings:
     if not fault.message:
         kinds = Counter(move.one_sided for move in moves if move.lines)
         change = change_at(snapshots, fault.step)
-        fault = Fault(fault.step, diagnose(change, whole_steps=kinds[False] > kinds[True]))
+        words = diagnose(change, whole_steps=kinds[False] > kinds[True])
+        fault = Fault(fault.step, words + _bulge_stays(change, moves[fault.step]))
     fault = _root_of(fault, snapshots, moves, sides)
     if not snapshots.pencil and fault.step <= 2 and "do not match" in fault.message:
         fault = Fault(fault.step, f"{fault.message} If H is half of a pencil, give K too.")
@@ -85,6 +86,15 @@ def _read(snapshots: Snapshots, step: int, sides: Sides) -> tuple[Move, Fault | 
             return _guess(snapshots, step), Fault(step, "")
         move = explained
     return move, None if snapshots.pencil else sides.add(step, move, change)
+
+
+def _bulge_stays(change: Change, move: Move) -> str:
+    """A sentence, if the step reached a lone bulge and it is still there."""
+    old, new = (bulge(stack, change.negligible) for stack in (change.before, change.after))
+    for place in old & new if len(old) == 1 else ():
+        if place[1] in move.rows or place[2] in move.columns:
+            return f" The bulge at {entry(*place)} is still there."
+    return ""
 
 
 def _root_of(fault: Fault, snapshots: Snapshots, moves: list[Move], sides: Sides) -> Fault:

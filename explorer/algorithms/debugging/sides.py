@@ -43,7 +43,7 @@ class Sides:
     def close(self, step: int, change: Change) -> Move | None:
         """The move, if this change is the side that is due."""
         owed = self.owed
-        for half in ([owed] if owed else []) + [half for half in self.waiting if half.faint][:4]:
+        for half in ([owed] if owed else []) + [half for half in self.waiting[:8] if half.faint]:
             if change and (move := self._completes(half, change)):
                 self.opener[step], self._habit = half.step, half.move.kind
                 self.waiting = [

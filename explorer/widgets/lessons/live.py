@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from explorer.algorithms.exceptions import AccuracyWarning
 from explorer.algorithms.tape import Chase
 from explorer.widgets.kit import LogPlot, Message, Redraw, card, column, field, row, styled
-from explorer.widgets.kit.plot import PENS, figure, linear_scale, set_points
+from explorer.widgets.kit.plot import PENS, figure, linear_scale, round_ticks, set_points, set_range
 from explorer.widgets.viewer import Viewer, show_points
 from explorer.widgets.views.plane import Plane
 
@@ -64,7 +64,7 @@ def follow(
 def stepper(make: Callable[..., Any], **controls: widgets.Widget) -> widgets.Box:
     """The viewer on `make(**values)`: a chase, or a chase and a caption. It keeps its step."""
     plane, message, caption = Plane(), Message(), reading()
-    viewer = Viewer(beside=card("Nodes and poles", plane.figure, plane.tools))
+    viewer = Viewer(beside=card("The plane, at the last step", plane.figure, plane.tools))
 
     def draw(**values: Any) -> None:
         made = make(**values)
@@ -76,7 +76,7 @@ def stepper(make: Callable[..., Any], **controls: widgets.Widget) -> widgets.Box
         caption.value = escape(text)
 
     follow(controls, draw, message)
-    return styled(column(row(*controls.values(), caption), viewer, message), "chase-lesson")
+    return styled(column(row(*controls.values(), caption), message, viewer), "chase-lesson")
 
 
 def curves(
@@ -86,11 +86,12 @@ def curves(
     **controls: widgets.Widget,
 ) -> widgets.Box:
     """A plot of `make(**values)`: curves by name, and a caption. Those in `dots` are not joined."""
-    scales = {"x": bqplot.LinearScale(), "y": linear_scale(*y_range)}
+    scales = {"x": linear_scale(), "y": linear_scale(*y_range)}
     axes = [
-        bqplot.Axis(scale=scales["x"], tick_format="~g", num_ticks=5),
-        bqplot.Axis(scale=scales["y"], orientation="vertical", tick_format="~g", num_ticks=5),
+        bqplot.Axis(scale=scales["x"], tick_format="~g"),
+        bqplot.Axis(scale=scales["y"], side="left", tick_format="~g"),
     ]
+    axes[1].tick_values = round_ticks(*y_range, whole=False)
     plot = figure([], axes=axes, fig_margin={"top": 8, "bottom": 24, "left": 40, "right": 16})
     marks: dict[str, bqplot.Mark] = {}
     message, caption, legend = Message(), reading(), styled(widgets.HTML(), "chase-note")
@@ -111,6 +112,11 @@ def curves(
 
     def draw(**values: Any) -> None:
         series, text = make(**values)
+        every = np.concatenate([np.real(x) for x, _ in series.values()])
+        margin = np.ptp(every) / 50 or 1.0
+        ends = every.min() - margin, every.max() + margin
+        set_range(scales["x"], *ends)
+        axes[0].tick_values = round_ticks(*ends, whole=False)
         for name, (x, y) in series.items():
             if name not in marks:
                 add(name)

@@ -23,7 +23,7 @@ class _Sandbox:
         self._plane = Plane(on_select=guard(self._select), on_drag=guard(self._drag))
         self._view, self._caption = MatrixView(), reading()
         self._scene = choice("Nodes", scenes)
-        self._weight = slider("Weight of the ringed node", 0.1, 20, 1, 0.1)
+        self._weight = slider("Weight of the selected node", 0.1, 20, 1, 0.1)
         self._scene.observe(guard(lambda _: self._reset()), "value")
         self._weight.observe(guard(lambda _: self._reweigh()), "value")
         self._reset()
@@ -32,7 +32,7 @@ class _Sandbox:
             "",
             row(self._scene, reset, self._weight),
             styled(row(self._plane.figure, self._view.widget), "chase-pair"),
-            row(self._plane.tools, legend_widget()),
+            row(self._plane.tools, styled(legend_widget(), "chase-colours-only")),
             self._caption,
             self._message,
         )
@@ -69,8 +69,8 @@ class _Sandbox:
         unitary = np.linalg.norm(H.conj().T @ H - np.eye(len(H)), 2)
         corner = spell(np.round(H[0, 0], 3), 3)
         self._caption.value = (
-            f"<span>Distance from tridiagonal: <b>{outside:.0e}</b></span> "
-            f"<span>Distance from unitary: <b>{unitary:.0e}</b></span> "
+            f"<span>Distance from tridiagonal: <b>{outside:.2g}</b></span> "
+            f"<span>Distance from unitary: <b>{unitary:.2g}</b></span> "
             f"<span>H(1, 1) = <b>{corner}</b></span>"
         )
 

@@ -12,13 +12,15 @@ from explorer.widgets.kit.plot import figure, linear_scale, set_points
 from explorer.widgets.lessons.live import choice, follow, reading, slider
 from explorer.widgets.views.matrix import MatrixView, legend_widget
 
+NOTCH = 1.0  # degrees
+
 
 def turntable(matrix: ArrayLike, first_row: int = 0) -> widgets.Box:
     """The matrix, and the columns of its two rotated rows as arrows in the plane."""
     A = np.array(matrix, dtype=float)
     m, norm = len(A), float(np.linalg.norm(A, 2))
     rows = choice("Rows", [(f"{i + 1}, {i + 2}", i) for i in range(m - 1)], first_row)
-    angle = slider("Angle", -180, 180, 0, 0.5)
+    angle = slider("Angle", -180, 180, 0, NOTCH)
     both = field(
         widgets.Checkbox(description="Columns too", indent=False),
         "Complete the similarity: rotate the same two columns back",
@@ -33,8 +35,9 @@ def turntable(matrix: ArrayLike, first_row: int = 0) -> widgets.Box:
     tips = bqplot.Scatter(scales=scales, colors=["#244c98"], default_size=40)
     names = bqplot.Label(scales=scales, colors=["#1d2939"], align="middle")
     axis_names = bqplot.Label(
-        x=[0.85 * reach, 0.17 * reach],
+        x=[-0.8 * reach, 0.17 * reach],
         y=[-0.07 * reach, 0.93 * reach],
+        text=["", ""],
         scales=scales,
         colors=["#566175"],
         align="middle",
@@ -43,7 +46,14 @@ def turntable(matrix: ArrayLike, first_row: int = 0) -> widgets.Box:
     marks = [guides, arrows, tips, names, axis_names]
     plane = figure(marks, "chase-arrows", min_aspect_ratio=1, max_aspect_ratio=1)
 
+    def flat(i: int) -> float:
+        """The angle that lays the first arrow flat."""
+        a, b = next((pair for pair in A[i : i + 2].T if pair.any()), (1, 0))
+        return float(np.degrees(np.arctan2(b, a)))
+
     def draw(i: int, degrees: float, columns: bool) -> None:
+        if abs(degrees - flat(i)) <= NOTCH / 2:  # the slider knows only whole notches
+            degrees = flat(i)
         c, s = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
         recorder = Recorder(A)
         recorder.left(i, c, s)
@@ -63,9 +73,7 @@ def turntable(matrix: ArrayLike, first_row: int = 0) -> widgets.Box:
         caption.value = f"c = {round(c, 3) + 0:.3f}, s = {round(s, 3) + 0:.3f}"
 
     def aim() -> None:
-        pairs = A[rows.value : rows.value + 2].T
-        a, b = next((pair for pair in pairs if pair.any()), (1, 0))
-        angle.value = float(np.degrees(np.arctan2(b, a)))
+        angle.value = flat(rows.value)
 
     follow({"i": rows, "degrees": angle, "columns": both}, draw, message)
     exact = button("Aim", "Turn the first arrow onto the horizontal axis, exactly", aim)

@@ -64,6 +64,7 @@ class DebugPage:
         self.message = kit.Message()
         guard = self.message.guard
         self._job = kit.Job(self.message)
+        self._revealed = False  # whether the viewer has been told of the fault
         self.gallery = kit.field(
             widgets.Dropdown(description="Gallery", options=list(GALLERY)),
             "Chases with a typical slip in them, for you to find",

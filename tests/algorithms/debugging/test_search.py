@@ -149,13 +149,13 @@ def test_cutting_off_what_has_not_split():
 
 
 def test_snapshots_after_whole_sweeps():
-    Hs = [matrix("random", 15, complex, np.random.default_rng(0))]
+    Hs = [matrix("random", 30, complex, np.random.default_rng(0))]
     for _ in range(5):
         Q, R = np.linalg.qr(Hs[-1])
         Hs.append(R @ Q)
     assert fault(Hs) is None
     Hs[3] = Hs[3] * (1 + 1e-7)
-    assert fault(Hs).step == 3
+    assert (fault(Hs).step, "not unitary" in fault(Hs).message) == (3, True)
 
 
 def test_a_reduction_to_hessenberg_form():

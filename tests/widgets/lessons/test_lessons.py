@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from explorer import InputError
-from explorer.commands.launching import NOTEBOOKS
+from explorer.files.notebooks import NOTEBOOKS
 from explorer.widgets.lessons import predict
 from explorer.widgets.viewer import Viewer
 from explorer.widgets.views.matrix import MatrixView
@@ -78,7 +78,9 @@ def run(tmp_path, monkeypatch):
             if cell["cell_type"] == "code":
                 *body, last = ast.parse("".join(cell["source"])).body
                 exec(compile(ast.Module(body, []), "lesson", "exec"), names)
-                views.append(View(eval(compile(ast.Expression(last.value), "lesson", "eval"), names)))
+                views.append(
+                    View(eval(compile(ast.Expression(last.value), "lesson", "eval"), names))
+                )
         return views
 
     return run
@@ -109,6 +111,7 @@ def test_a_prediction_gets_its_reply():
 def test_one_rotation(run, drawn):
     _, view = run(1)
     view.control("Aim").click()
+    view.set("Angle", round(view.control("Angle").value))  # as the browser does
     assert drawn[-1][1:3, 0] == pytest.approx([5, 0])
     view.set("Columns too", True)
     assert np.tril(drawn[-1], -2)[2:, :2].ravel() == pytest.approx([0, 0, 0, 1.6])
@@ -122,7 +125,7 @@ def test_nodes_to_matrix(run, drawn):
     _, view = run(2)
     assert view.number("from tridiagonal:") < 1e-14 < view.number("from unitary:")
     assert drawn[-1][:2, 0].round(2).tolist() == [0, 0.68]
-    view.set("Weight of the ringed node", 20)
+    view.set("Weight of the selected node", 20)
     assert (view.number("H(1, 1) ="), drawn[-1][1, 0].round(2)) == (0.985, 0.15)
     view.set("Nodes", "On the unit circle")
     assert view.number("from unitary:") < 1e-14 < view.number("from tridiagonal:")
@@ -185,9 +188,9 @@ def test_poles(run):
     plot.set("Height h of the poles", 0.2)
     assert plot.number("rational") < 1e-13 < 0.1 < plot.number("polynomial")
     assert sum(step.kind == "left" for step in view.viewer.chase) == 6
-    assert view.frame(-1).subdiagonal_poles == pytest.approx([1j, 3, 4, 5])
-    view.set("Operation", "Remove the node 0.5, with the pole 5")
-    assert view.frame(7).subdiagonal_poles == pytest.approx([0.5, 2, 3, 4])
+    assert view.frame(-1).subdiagonal_poles == pytest.approx([1j, 2.5, 3.5, 4.5])
+    view.set("Operation", "Remove the node 0.5, with the pole 4.5")
+    assert view.frame(7).subdiagonal_poles == pytest.approx([0.5, 1.5, 2.5, 3.5])
 
 
 def test_sliding(run):

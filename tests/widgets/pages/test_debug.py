@@ -48,7 +48,12 @@ def test_a_file_opens_on_its_fault_and_a_bad_one_changes_nothing(page):
 
 @pytest.mark.parametrize(
     "Hs",
-    [np.ones((1, 3, 3)), np.zeros((4, 1, 1)), np.full((3, 2, 2), np.nan), np.full((3, 2, 2), 1e308)],
+    [
+        np.ones((1, 3, 3)),
+        np.zeros((4, 1, 1)),
+        np.full((3, 2, 2), np.nan),
+        np.full((3, 2, 2), 1e308),
+    ],
 )
 def test_odd_chases_show_without_an_error(page, Hs):
     page.open_file("odd.npy", npy(Hs))
