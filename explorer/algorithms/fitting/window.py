@@ -107,15 +107,18 @@ class Window:
                 return self.rebuilt()
             mean_gap = np.abs(self.basis.nodes).max() / len(distances)
             is_close = np.partition(distances, 1)[1] < _CLOSE * mean_gap
-            window = window._follow(
-                self.basis.downdate(z, method=method, **THOROUGH.get(method, {}))
-            )
+            window = window._follow(self.basis.downdate(z, method=method, **self._options(method)))
         if members.any() and window.data is not None:
             weight, value = _merge(self.samples[members], self.gauge, np.zeros(members.sum(), int))
             window = window._follow(window.basis.update(z, weight[0]), value[0])
         if window.data is None or is_close or window._is_worn():
             return window.rebuilt()
         return window
+
+    def _options(self, method: str) -> dict[str, Any]:
+        """With a pencil's left vector first, errors grow from slide to slide until all is lost."""
+        is_pencil = method == "eigenvector" and isinstance(self.basis, Rationals)
+        return THOROUGH.get(method, {}) | ({"first": "right"} if is_pencil else {})
 
     def _follow(self, basis: Any, new: complex = 0) -> "Window":
         data = basis.chase.carry(self.data, new)

@@ -107,9 +107,10 @@ def _find_separator(text: str) -> str:
             if {line.count(mark) for line in lines} == {lines[0].count(mark) or -1}:
                 candidates = _SEPARATORS.replace(" ", "")
 
-    def score(separator: str) -> int:
+    def score(separator: str) -> tuple[int, bool]:
         rows = ([cell for cell in split(line, separator) if is_value(cell)] for line in lines)
-        return sum(len(cell) for row in rows if len(row) > 1 for cell in row)
+        covered = sum(len(cell) for row in rows if len(row) > 1 for cell in row)
+        return covered, any(separator in line for line in lines)
 
     return max(candidates, key=score)
 

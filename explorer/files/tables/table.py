@@ -77,7 +77,7 @@ class Table:
         """Some of a column's cells."""
         return [tidy(text) for row in self._sample if not is_missing(text := cell(row, column))]
 
-    def holds_times(self, column: int) -> bool:
+    def _holds_times(self, column: int) -> bool:
         cells = self._present(column)
         return sum(map(is_time, cells)) > sum(map(is_number, cells))
 
@@ -85,7 +85,7 @@ class Table:
         days, clocks = self._present(column), self._present(column + 1)
         if not days or not clocks or any(":" in day for day in days):
             return False
-        is_day = self.holds_times(column) or re.fullmatch(r"(19|20)\d{6}", days[0])
+        is_day = self._holds_times(column) or re.fullmatch(r"(19|20)\d{6}", days[0])
         return bool(is_day) and dates.is_clock(clocks[0])
 
     def _counts_rows(self) -> bool:
@@ -147,16 +147,20 @@ class Table:
         """Complete a choice with the first free columns. Only x may hold dates."""
         chosen = dict(taken)
         free = [k for k in self.usable if k not in chosen.values()]
-        if "x" not in chosen and "y" not in chosen and free[1:] and self.holds_times(free[1]):
-            free[:2] = free[:2] if self.holds_times(free[0]) else free[1::-1]  # value, then date
+        if "x" not in chosen and "y" not in chosen and free[1:] and self._is_dated(free[1]):
+            free[:2] = free[:2] if self._is_dated(free[0]) else free[1::-1]  # value, then date
         for role in "x", "y":
             if role not in chosen:
-                column = next((k for k in free if role == "x" or not self.holds_times(k)), None)
+                column = next((k for k in free if role == "x" or not self._is_dated(k)), None)
                 if column is None:
                     raise InputError(f"no column of numbers is left for {role}: give --x and --y")
                 chosen[role] = column
                 free.remove(column)
         return chosen
+
+    def _is_dated(self, column: int) -> bool:
+        is_compact = all(re.fullmatch(r"(19|20)\d{6}", text) for text in self._present(column))
+        return self._holds_times(column) or (is_compact and "date" in self.names[column].lower())
 
     def imaginary_partner(self) -> int | None:
         """A column that, by its name, holds the imaginary part of the default y."""
@@ -216,7 +220,7 @@ class Table:
     def _read(
         self, cells: list[str], column: int, role: str, decimal: str | None, order: str | None
     ) -> Array:
-        if role == "x" and (self.holds_times(column) or self._has_clock_beside(column)):
+        if role == "x" and (self._holds_times(column) or self._has_clock_beside(column)):
             return dates.read_times(cells, order if order in dates.ORDERS else None)
         values = numerals.read_numbers(cells, decimal, partial(self._decimal_evidence, column))
         if role == "x" and order != "none":

@@ -34,7 +34,6 @@ def test_hard_data_agree_with_high_precision(seed):
     [(method, ()) for method in Polynomials.METHODS]
     + [(method, (20 + 5j, 20 - 5j)) for method in Rationals.METHODS],
 )
-@pytest.mark.filterwarnings("ignore:.*eigenvector method discards")
 def test_each_method_downdates_and_carries_the_data(method, poles, monkeypatch):
     expected = fit(X[-20:], Y[-20:], 4, poles=poles)
     window = SlidingFit(X[:20], Y[:20], 4, poles=poles, method=method)
@@ -43,10 +42,8 @@ def test_each_method_downdates_and_carries_the_data(method, poles, monkeypatch):
     for _ in slide(window, X, Y):
         (chase,) = window.chases
         assert method in ("auto", chase.method)
-    # The errors of the paper's eigenvector method for pencils grow, and it warns of that.
-    tolerance = 1e-7 if poles and method == "eigenvector" else 1e-10
-    assert_close(window.fit(X[-20:]), expected(X[-20:]), tolerance)
-    assert_close(window.fit.coefficients, expected.coefficients, tolerance)
+    assert_close(window.fit(X[-20:]), expected(X[-20:]), 1e-11)
+    assert_close(window.fit.coefficients, expected.coefficients, 1e-11)
     assert window.basis.Q is None
     assert np.array_equal(window.basis.nodes, X[-20:])
 

@@ -135,6 +135,10 @@ def test_a_date_with_its_time(text):
     assert series.y.tolist() == [5, 6]
 
 
+def test_dates_are_x_wherever_they_stand():
+    assert read("co2,Date\n316.1,19580329\n317.3,19580405\n").axis().tolist() == [0, 7]
+
+
 def test_clock_times_and_exact_time_stamps():
     assert read(column("0:00:01,5", "26:00")).axis().tolist() == [1.5, 26 * 3600]
     stamps = [1_700_000_000_000_000_001, 1_700_000_000_000_000_002]
