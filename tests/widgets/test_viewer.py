@@ -1,5 +1,6 @@
 """The viewer and its views, with no browser."""
 
+import base64
 import io
 
 import numpy as np
@@ -27,7 +28,8 @@ def find(widget, name):
 
 
 def pixels(viewer):
-    return np.array(Image.open(io.BytesIO(find(viewer, "chase-matrix").marks[0].image.value)))
+    url = bytes(find(viewer, "chase-matrix").marks[0].image.value)
+    return np.array(Image.open(io.BytesIO(base64.b64decode(url.partition(b",")[2]))))
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """One matrix in log magnitude, with vectors beside it and the chase's marks on top."""
 
+import base64
 import io
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -29,9 +30,8 @@ class MatrixView:
         self._on_cell = on_cell
         self._scales = scales = {"x": linear_scale(), "y": linear_scale(reverse=True)}
         # A mark redraws only when it is handed another image, so two take turns.
-        blank = png(np.zeros((1, 1), np.uint8))
-        self._spare = widgets.Image(value=blank)
-        self._picture = bqplot.Image(image=widgets.Image(value=blank), scales=scales)
+        self._spare = blank_image()
+        self._picture = bqplot.Image(image=blank_image(), scales=scales)
         self._picture.on_element_click(self._clicked)
         self._rules = bqplot.Lines(scales=scales, colors=["#d9dee7", "#98a2b3"], stroke_width=1)
         self._outlines = bqplot.Lines(
@@ -77,7 +77,7 @@ class MatrixView:
                 for _ in range(size // 100):  # or a lone entry would be too thin to see
                     shades[1:] = np.maximum(shades[1:], shades[:-1])
                 cells[:, lane.start : lane.stop] = shades[:, None]
-        self._spare.value = png(cells)
+        self._spare.value = _data_url(cells)
         self._picture.image, self._spare = self._spare, self._picture.image
         self._outline(matrix[part, part], norm, marks or Marks())
         self._number(cells, values if size <= MOST_NUMBERED else {})
@@ -162,12 +162,12 @@ class MatrixView:
     def _number(self, cells: Array, values: dict[int, Array]) -> None:
         x, y, text, colours = [], [], [], []
         for start, block in values.items():
-            # Every cell has a label, if only an empty one, so that none moves between steps.
+            # Every cell has a label, if only an empty one, so that a step changes only text.
             for (i, j), value in np.ndenumerate(block):
                 x.append(start + j)
                 y.append(i)
                 text.append(_short(abs(value)))
-                colours.append("white" if cells[i, start + j] >= _DARK else "#1d2939")
+                colours.append("#1d2939" if BLANK < cells[i, start + j] < _DARK else "white")
         set_points(self._numbers, x, y, text=text, colors=colours or ["white"])
 
     def _clicked(self, _: object, event: dict[str, Any]) -> None:
@@ -188,12 +188,17 @@ def _short(size: float) -> str:
     return f"{size:.0f}" if 1 < size < 9999 else format_number(float(f"{size:.0e}"), 1)
 
 
-def png(cells: Array) -> bytes:
-    """An array of colour levels as a picture with one pixel for each."""
+def blank_image() -> widgets.Image:
+    """One transparent pixel."""
+    return widgets.Image(value=_data_url(np.full((1, 1), BLANK, np.uint8)), format="url")
+
+
+def _data_url(cells: Array) -> bytes:
+    """A PNG with one pixel for each colour level. A browser shows a URL sooner than bare bytes."""
     picture, data = Image.fromarray(cells), io.BytesIO()
     picture.putpalette(PALETTE.tobytes())
     picture.save(data, "png", compress_level=1, transparency=BLANK)
-    return data.getvalue()
+    return b"data:image/png;base64," + base64.b64encode(data.getvalue())
 
 
 def legend(active: str = "just rotated", *, seat: bool = False) -> str:

@@ -6,13 +6,12 @@ from html import escape
 from typing import Any
 
 import bqplot
-import ipywidgets as widgets
 import numpy as np
 
 from explorer.experiments.results import Panel
 from explorer.widgets.kit import LogPlot, card, heading
 from explorer.widgets.kit.plot import linear_scale, set_points, set_range
-from explorer.widgets.views.matrix import png
+from explorer.widgets.views.matrix import blank_image
 
 LOWEST, HIGHEST = -17, 3  # exponents
 
@@ -25,9 +24,7 @@ class PanelView(LogPlot):
         self._picked, self._panel, self._title = picked, Panel(""), heading("")
         # Only an image reports where it was clicked, so a blank one lies under the curves.
         unit = {"x": linear_scale(), "y": linear_scale()}
-        glass = bqplot.Image(
-            image=widgets.Image(value=png(np.zeros((1, 1), np.uint8))), scales=unit
-        )
+        glass = bqplot.Image(image=blank_image(), scales=unit)
         glass.on_element_click(self._clicked)
         self._bound = bqplot.Lines(scales=self.scales, colors=["#98a2b3"], stroke_width=4)
         self.figure.marks = [glass, self._bound, *self.figure.marks]

@@ -7,7 +7,6 @@ from functools import partial
 from typing import Any
 
 import bqplot
-import ipywidgets as widgets
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -18,7 +17,7 @@ from explorer.files.typed import INFINITY
 from explorer.widgets.kit import Redraw, button, column, row, set_visible, styled
 from explorer.widgets.kit.layout import switch
 from explorer.widgets.kit.plot import figure, linear_scale, round_ticks, set_points, set_range
-from explorer.widgets.views.matrix import png
+from explorer.widgets.views.matrix import blank_image
 from explorer.widgets.views.outlines import LIFT, ring, stack
 
 SNAP = 0.02  # of the width in view: how near a guide a point must come
@@ -57,9 +56,7 @@ class Plane:
         self._guides = bqplot.Lines(scales=data, colors=["#98a2b3"], stroke_width=1)
         self._rings = bqplot.Lines(scales=data, colors=[ACTIVE, BULGE], stroke_width=2)
         # Only an image tells where it was clicked.
-        glass = bqplot.Image(
-            image=widgets.Image(value=png(np.zeros((1, 1), np.uint8))), scales=unit
-        )
+        glass = bqplot.Image(image=blank_image(), scales=unit)
         glass.on_element_click(self._clicked)
         self._shelf_label = bqplot.Label(
             scales=unit, colors=[_POLE], align="end", x_offset=-6, apply_clip=False
