@@ -84,6 +84,8 @@ def test_mouse_on_the_plane(app):
 
     app.mouse.click(*centre(markers(app).nth(2)))
     expect(app.get_by_label("Weight")).to_have_value("1")
+    app.wait_for_timeout(300)  # a pressed marker swells, and must shrink again
+    wait_until(lambda: markers(app).nth(2).bounding_box()["width"] < 24)
     press(app, "The wrong way")
     expect(message(app)).to_contain_text("QR step")
     expect(markers(app)).to_have_count(8)

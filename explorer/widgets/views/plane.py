@@ -17,6 +17,7 @@ from explorer.files.typed import INFINITY
 from explorer.widgets.kit import Redraw, button, column, row, set_visible, styled
 from explorer.widgets.kit.layout import switch
 from explorer.widgets.kit.plot import figure, linear_scale, round_ticks, set_points, set_range
+from explorer.widgets.kit.redraw import running_loop
 from explorer.widgets.views.matrix import blank_image
 from explorer.widgets.views.outlines import LIFT, ring, stack
 
@@ -77,7 +78,6 @@ class Plane:
             scatter.enable_move = (
                 bool(on_drag) and ("node" if name == "node" else "pole") in movable
             )
-            scatter.drag_size = 1.6
             scatter.on_drag_start(partial(self._pressed, name))
             scatter.on_drag(partial(self._moved, name))
             scatter.on_drag_end(self._released)
@@ -205,7 +205,7 @@ class Plane:
     def _draw_markers(self, finite: Array, shelf: Array, along: Array) -> None:
         self._positions = {"node": np.arange(len(self._nodes)), "pole": finite, "shelf": shelf}
         nodes, poles = self._clamp(self._nodes, 1), self._clamp(self._poles[finite], 1)
-        size = self._weights / (self._weights.max(initial=0) or 1)
+        size = 0.2 + 0.8 * self._weights / (self._weights.max(initial=0) or 1)  # none vanishes
         area = int(np.clip(3000 / max(len(nodes), 1), 30, 130))
         set_points(self._scatters["node"], nodes.real, nodes.imag, size=size, default_size=area)
         places = {"pole": (poles.real, poles.imag), "shelf": (along, np.full(len(shelf), _SHELF))}
@@ -274,9 +274,12 @@ class Plane:
         if self._on_drag and self._held and self._dragged_to is not None:
             self._on_drag(self._held, self._dragged_to, False)
 
-    def _released(self, *_: object) -> None:
+    def _released(self, scatter: bqplot.Scatter, _: object) -> None:
         held, z = self._held, self._dragged_to
         self._held = self._dragged_to = None
         if self._on_drag and held and z is not None:
             self._on_drag(held, z, True)
+        if loop := running_loop():
+            # After a quick tap bqplot leaves the marker swollen. Any new skew redraws it.
+            loop.call_later(0.4, setattr, scatter, "default_skew", scatter.default_skew + 1e-9)
         self._redraw()
