@@ -10,7 +10,8 @@ from ipykernel.kernelspec import RESOURCES
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 
-_IMPORTS = "import explorer.widgets.app"
+# The imports, and one sweep to start Numba.
+_AHEAD = "import explorer.widgets.app; explorer.Polynomials([0, 1j]);"
 _QUIET_SECONDS = 5  # a page that is loading has the processor first
 
 
@@ -60,7 +61,7 @@ class SpareKernel(AsyncMappingKernelManager):
                     self,
                     kernel_id=self._spare,
                     cwd=self.root_dir,
-                    extra_arguments=[f"--IPKernelApp.exec_lines={_IMPORTS}"],
+                    extra_arguments=[f"--IPKernelApp.exec_lines={_AHEAD}"],
                 )
 
         if self._preparing is None or self._preparing.done():

@@ -66,6 +66,7 @@ def _application(args: argparse.Namespace, connection_dir: str) -> web.Applicati
     config.VoilaExecutor.startup_timeout = _START_SECONDS
     config.MappingKernelManager.kernel_info_timeout = _START_SECONDS
     config.ZMQChannelsWebsocketConnection.limit_rate = False  # it would drop widgets' messages
+    config.NotebookNotary.data_dir = connection_dir  # the home folder may be read-only
     # Voila.initialize is not called: it would run a voila.py from the current folder.
     voila = Voila(
         config=config,

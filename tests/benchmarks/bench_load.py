@@ -18,7 +18,7 @@ from tests.servers import Server, chromium, visitor, wait_until
 BROWSERS = 20
 STEPS = 8
 IDLE_SECONDS = 60
-PATIENCE_MS = 600_000
+PATIENCE_MS = 300_000
 MB = 2**20
 
 # Presses Next, waits until the sentence and the matrix have changed and are painted, and rests.
@@ -33,7 +33,7 @@ STEPPING = """([steps, rest]) => { window.stepping = (async () => {
     const before = [sentence(), picture()], start = performance.now();
     next.click();
     while (sentence() == before[0] || picture() == before[1]) {
-      if (performance.now() - start > 120000) throw new Error("a step never came");
+      if (performance.now() - start > 60000) throw new Error("a step never came");
       await pause(4);
     }
     await new Promise(requestAnimationFrame);
@@ -54,14 +54,12 @@ def step_times(pages, rest_ms):
 
 
 def add_own_node(page, number):
-    """Click a spot that no other visitor does, and return the sentence that names it."""
-    before = sentence(page).inner_text()
-    plane = page.locator(".chase-plane").first
-    box = plane.bounding_box()
-    x, y = box["width"] / 2 + 9 * (number % 5 - 2), box["height"] / 2 - 18 - 9 * (number // 5)
-    plane.click(position={"x": x, "y": y})
-    expect(sentence(page)).not_to_have_text(before, use_inner_text=True)
-    expect(sentence(page)).to_contain_text("Step 0")
+    """Add a node that no other visitor does, and return the sentence that names it."""
+    node = f"1+{number + 2}i"
+    field = page.get_by_label("At", exact=True)
+    field.fill(node)
+    field.press("Enter")
+    expect(sentence(page)).to_contain_text(node)
     return sentence(page).inner_text()
 
 

@@ -47,7 +47,9 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def server(folder):
-    with Server(cwd=folder, env={"JUPYTER_PATH": str(folder / "jupyter")}) as server:
+    # As a service's may be, its home is no folder that it can write to.
+    env = {"JUPYTER_PATH": str(folder / "jupyter"), "HOME": str(folder / PRIVATE[0])}
+    with Server(cwd=folder, env=env) as server:
         yield server
 
 

@@ -107,6 +107,7 @@ class Slide:
         else:
             ink = {"cleared next": BULGE, "exact zero": FAINT}.get(sign, ACTIVE)
             pen["lw"] = 0.8 if sign == "exact zero" else pen["lw"]
+            pen["ls"] = (0, (1.5, 1)) if sign == "cleared next" else "-"
             width = radius * (2 if ink == ACTIVE else 1)
             corner = (x - width, y - radius)
             self._axes.add_artist(Rectangle(corner, 2 * width, 2 * radius, ec=ink, **pen))
