@@ -10,11 +10,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from explorer.algorithms.compiled import Array
-from explorer.algorithms.debugging.diagnosis import entry
 from explorer.algorithms.debugging.faults import Fault
 from explorer.algorithms.debugging.moves import Move, named
 from explorer.algorithms.debugging.snapshots import Snapshots
 from explorer.algorithms.debugging.unitary import largest, span, strip
+from explorer.algorithms.debugging.wording import entry
 
 PATIENCE = 12  # steps that a correct chase may take to come back to a column
 NEAR_MISS = 1e-4  # an entry that shrinks by this factor was meant to vanish
@@ -64,6 +64,11 @@ class Course:
     def leftover(self, step: int, column: int) -> Array:
         """What is left in that column below the first of the step's rows."""
         return np.abs(self.at(step)[:, span(self.move(step).rows[1:]), column])
+
+    def clears(self, step: int, column: int) -> bool:
+        """Whether the bulge vanishes, and does not merely drift under the tolerance."""
+        held = largest(self.at(step - 1)[:, span(self.move(step).rows), column])
+        return largest(self.leftover(step, column)) <= min(self.negligible, NEAR_MISS * held)
 
     def starts_upward_chase(self, step: int) -> bool:
         """Whether this may be one of the rotations that build up a bulge at the end of a block."""
@@ -180,28 +185,25 @@ def _not_cleared(
     start: int,
 ) -> Fault | None:
     courses = [Course(snapshots, moves, mirrored=mirrored) for mirrored in (False, True)]
-    heading = None  # the course that cleared something last
-    settled = False  # whether it did so on the bulge that is there now
+    headings: list[Course] = []  # for each step that cleared something, its course
+    settled = False  # whether the last of them dealt with the bulge that is there now
     for step in range(start + 1, len(moves)):
         places = {place[1:] for place in bulges[step - 1]}
         settled = settled and bool(places)
-        targets = {course: course.target(step) for course in courses}
-        missed = []
-        for course, column in targets.items():
-            if column is None:
+        targets = [(c, column) for c in courses if (column := c.target(step)) is not None]
+        if winner := next((c for c, column in targets if c.clears(step, column)), None):
+            headings, settled = [*headings[-1:], winner], True
+            continue
+        for course, column in sorted(targets, key=lambda target: [target[0]] != headings[-1:]):
+            if largest(course.leftover(step, column)) <= snapshots.negligible:
                 continue
-            if largest(course.leftover(step, column)) > snapshots.negligible:
-                missed.append((course, column))
-            else:
-                heading, settled, missed = course, True, []
-                break
-        for course, column in sorted(missed, key=lambda miss: miss[0] is not heading):
             # A wide bulge is also mixed by the side that does not clear it.
-            if settled and course is not heading:
+            if settled and course is not headings[-1]:
                 continue
             if not settled and len(places) > 1 and course.starts_upward_chase(step):
                 continue
-            if not course.cleared_later(step, column, same_sweep=course is heading):
+            same_sweep = set(headings) == {course}
+            if not course.cleared_later(step, column, same_sweep=same_sweep):
                 return course.fault(step, column, opener)
     return None
 

@@ -1,7 +1,5 @@
 """Words for a step that no valid move explains. Each guess at the slip is checked on the data."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from explorer.algorithms.compiled import Array
@@ -9,34 +7,13 @@ from explorer.algorithms.debugging import unitary
 from explorer.algorithms.debugging.moves import Change, Move, hull, named
 from explorer.algorithms.debugging.snapshots import NAMES
 from explorer.algorithms.debugging.unitary import adjoint, align, largest, misfit, span
-
-MISMATCH_HINT = "Look for a forgotten conjugate or transpose, a wrong sign, or a wrong index."
-
-
-def entry(which: int, row: int, column: int) -> str:
-    return f"{NAMES[which]}({row + 1}, {column + 1})"
-
-
-def not_finite(stack: Array) -> str | None:
-    """The complaint about a NaN or an overflow, if there is one."""
-    for found, what, hint in [
-        (np.isnan(stack), "is NaN", "Look for 0/0, as in a rotation made from two zeros."),
-        (np.isinf(stack), "is infinite", "Look for an overflow or a division by zero."),
-        (np.abs(stack) > 1e50, "has blown up", "No unitary transformation does that."),
-    ]:
-        if found.any():
-            others = int(found.sum()) - 1
-            rest = (
-                f", like {others} other {'entry' if others == 1 else 'entries'}" if others else ""
-            )
-            return f"{entry(*np.argwhere(found)[0])} {what}{rest}. {hint}"
-    return None
+from explorer.algorithms.debugging.wording import left_out, mismatch, stray, wide, zeroed
 
 
 def diagnose(change: Change, *, whole_steps: bool) -> str:
     """What went wrong. `whole_steps` says whether this chase's steps usually have both sides."""
     if change.changed.sum() == 1 or not (change.changed & ~change.zeroed).any():
-        return _stray(change, np.argwhere(change.changed))
+        return stray(change, np.argwhere(change.changed))
     moves = [move for move in change.narrow_moves() if not change.strays(move).any()]
     moves.sort(key=lambda move: (move.one_sided == whole_steps, move.width))
     good = change.stray_move()
@@ -45,60 +22,17 @@ def diagnose(change: Change, *, whole_steps: bool) -> str:
     lines = hull(change.rows, change.columns)
     moves = moves or change.covering_moves()[:1] or [Move.on(lines, lines)]
     if not good and len(moves[0].lines) > 4 * unitary.SMALL:
-        return _wide(change, moves[0])
+        return wide(change, moves[0])
     for move in moves:
         if move.width <= moves[0].width + 2 and (words := _verified(change, move)):
             return words
     return _stray_beside(change, good) if good else _general(change, moves[0])
 
 
-def _wide(change: Change, move: Move) -> str:
-    """Too much happened at once to guess at the slip."""
-    if change.stretch() > 8 * change.tolerance:
-        what = f"is not unitary: it moves the Frobenius norm by {change.stretch():.1e} of the norm"
-    else:
-        what = (
-            f"keeps the norm, but is no unitary {'equivalence' if change.pencil else 'similarity'}"
-        )
-    return (
-        f"The change to {named('row', move.lines)} {what}. "
-        "A snapshot after each rotation would tell more."
-    )
-
-
 def _stray_beside(change: Change, move: Move) -> str:
     outside = change.changed.copy()
     outside[:, span(move.rows)] = outside[:, :, span(move.columns)] = False
-    return _stray(change, np.argwhere(outside))
-
-
-def _stray(change: Change, places: Array) -> str:
-    """An entry changed that no rotation touched."""
-    difference = np.abs(change.after - change.before)
-    place = max((tuple(place) for place in places), key=lambda place: difference[place])
-    if change.zeroed[place]:
-        return _zeroed(change, place, difference[place])
-    return (
-        f"{entry(*place)} changed by {_size(change, difference[place], place[0])}, and no unitary "
-        "transformation of rows or columns accounts for it. Look for a write to the wrong place, "
-        "or for an update that left out the rest of its row or column."
-    )
-
-
-def _zeroed(change: Change, place: tuple[int, ...], size: float) -> str:
-    which, row, column = place
-    if row > column + (which == 0):
-        hint = "A bulge must be cleared by a rotation: check how c and s were chosen."
-    else:
-        hint = "Check the index of the entry, and the test for deflation."
-    return (
-        f"{entry(*place)} was set to zero, but it was {_size(change, size, which)}, "
-        f"which is too large to discard. {hint}"
-    )
-
-
-def _size(change: Change, size: float, which: int) -> str:
-    return f"{change.snapshots.unscaled(size, which):.2g} ({size:.1e} of the norm)"
+    return stray(change, np.argwhere(outside))
 
 
 class _Side:
@@ -125,7 +59,7 @@ class _Side:
         cleared = (Y == 0) & ~same
         stale = (same | cleared).all(axis=0) & (same & (np.abs(X) > tolerance)).any(axis=0)
         if stale.any() and self.fits(~stale):
-            return _left_out(self.change, self.across, np.flatnonzero(stale), self.name)
+            return left_out(self.change, self.across, np.flatnonzero(stale), self.name)
         cleared = (Y == 0) & ~same.all(axis=0)  # also a zero that should have filled in
         suspects = np.flatnonzero(cleared.any(axis=0))
         for columns in [*suspects[:8, None], suspects]:
@@ -155,7 +89,7 @@ class _Side:
         line, at = np.unravel_index(lost.argmax(), lost.shape)
         which, other = divmod(int(at), self.change.size)
         place = (self.lines[line], other) if self.left else (other, self.lines[line])
-        return _zeroed(self.change, (which, *place), lost.max())
+        return zeroed(self.change, (which, *place), lost.max())
 
     def _growth(self) -> Array:
         return np.linalg.norm(self.Y, axis=0) - np.linalg.norm(self.X, axis=0)
@@ -218,21 +152,6 @@ class _Side:
         )
 
 
-def _left_out(change: Change, word: str, places: Iterable[int], update: str) -> str:
-    """Places count along H and then along K."""
-    which, lines = np.divmod(list(places), change.size)
-    lines = np.unique(lines)
-    listed = named(word, range(lines[0], lines[-1] + 1))
-    if lines[-1] - lines[0] >= len(lines):
-        listed = f"{word}s " + ", ".join(str(line + 1) for line in lines[:8])
-    owner = f" of {NAMES[which[0]]}" if change.pencil and which[0] == which[-1] else ""
-    verb = "was" if len(lines) == 1 else "were"
-    return (
-        f"{listed.capitalize()}{owner} {verb} left out of the update of {update}. "
-        "Check the bounds of the loop or slice."
-    )
-
-
 def _sides(change: Change, move: Move) -> list[_Side]:
     sides = [(move.rows, move.columns, True), (move.columns, move.rows, False)]
     return [_Side(change, lines, crossed, left=left) for lines, crossed, left in sides if lines]
@@ -253,14 +172,6 @@ def _verified(change: Change, move: Move) -> str | None:
     return _in_the_block(change, move, sides)
 
 
-def mismatch(rows: range, columns: range) -> str:
-    return (
-        "The left and right sides do not match, so this is no similarity: "
-        f"{named('column', columns)} must get the conjugate transpose of the transformation of "
-        f"{named('row', rows)}. {MISMATCH_HINT}"
-    )
-
-
 def _in_the_block(change: Change, move: Move, sides: list[_Side]) -> str | None:
     """The slip lies where the rows and columns cross. Replay the likely ones, and compare."""
     left, right = sides
@@ -279,7 +190,7 @@ def _in_the_block(change: Change, move: Move, sides: list[_Side]) -> str | None:
         error = np.abs(on_rows @ M @ adjoint(on_columns) - N)
         if largest(error[N != 0]) <= change.negligible < largest(error):
             which, row, column = np.unravel_index(error.argmax(), error.shape)
-            return _zeroed(change, (int(which), move.rows[row], move.columns[column]), error.max())
+            return zeroed(change, (int(which), move.rows[row], move.columns[column]), error.max())
     for side, first, second, old, new, across in [
         (left, U, W, M, N, move.columns),
         (right, W, U, adjoint(M), adjoint(N), move.rows),
@@ -290,7 +201,7 @@ def _in_the_block(change: Change, move: Move, sides: list[_Side]) -> str | None:
             stale = ~done & (np.abs(X - Y).max(axis=1) <= change.negligible)
             if stale.any() and (done | stale).all():
                 places = [which * change.size + across[at] for which, at in np.argwhere(stale)]
-                return _left_out(change, side.across, places, side.name)
+                return left_out(change, side.across, places, side.name)
     return None
 
 

@@ -167,7 +167,8 @@ class Change:
 
         def effort(move: Move) -> tuple[int, bool]:
             # A pencil's two-sided move includes the one-sided ones, so it comes after them.
-            return max(len(move.rows), len(move.columns)), move.one_sided != self.pencil
+            late = self.pencil and not move.one_sided
+            return max(len(move.rows), len(move.columns)) + late, move.one_sided != self.pencil
 
         return sorted((m for m in dict.fromkeys(moves) if not self.strays(m).any()), key=effort)
 
@@ -213,7 +214,9 @@ class Change:
             return False
         shift = np.vdot(K, added) / np.vdot(K, K)
         error = largest(added - shift * K)
-        return abs(shift) > self.negligible and error <= self.tolerance * max(1.0, abs(shift))
+        return abs(shift) > max(self.negligible, 1000 * error) and error <= self.tolerance * max(
+            1.0, abs(shift)
+        )
 
 
 def splits(change: Change, at: int) -> bool:

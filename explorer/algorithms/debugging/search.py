@@ -8,12 +8,13 @@ import numpy as np
 
 from explorer.algorithms.debugging.bulges import bulge, bulge_fault, hopeless_bulge
 from explorer.algorithms.debugging.deflation import change_at, cut_fault
-from explorer.algorithms.debugging.diagnosis import diagnose, entry, not_finite
+from explorer.algorithms.debugging.diagnosis import diagnose
 from explorer.algorithms.debugging.faults import Fault
 from explorer.algorithms.debugging.moves import Change, Move
 from explorer.algorithms.debugging.sides import Sides
 from explorer.algorithms.debugging.snapshots import Snapshots
 from explorer.algorithms.debugging.unitary import largest
+from explorer.algorithms.debugging.wording import entry, not_finite
 
 UNKNOWN = Move("unknown")
 

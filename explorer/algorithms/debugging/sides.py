@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from explorer.algorithms.debugging.deflation import change_at
-from explorer.algorithms.debugging.diagnosis import mismatch, not_finite
 from explorer.algorithms.debugging.faults import Fault
 from explorer.algorithms.debugging.moves import NOWHERE, Change, Move, hull, named
 from explorer.algorithms.debugging.snapshots import Snapshots
 from explorer.algorithms.debugging.unitary import SMALL, adjoint, align, misfit, span
+from explorer.algorithms.debugging.wording import mismatch, not_finite
 
 REACH = 2  # lines by which a small angle's visible effect may differ between the sides
 

@@ -88,7 +88,7 @@ def equivalent(
     if inside(U, W) <= tolerance:
         return True
     # The strips leave U and W open, so the block where they cross has its say too.
-    solutions = _solutions(left, right, M, N, tolerance / 4, similar)
+    solutions = _solutions(left, right, M, N, tolerance, similar)
     return any(max(outside(*pair), inside(*pair)) <= tolerance for pair in solutions)
 
 
@@ -108,7 +108,7 @@ def _solutions(
     right: tuple[Array, Array],
     M: Array,
     N: Array,
-    damping: float,
+    tolerance: float,
     similar: bool,
 ) -> Iterator[tuple[Array, Array]]:
     """Unitary pairs (U, W) that solve UM = NW and the strips' equations, if any pair does.
@@ -134,9 +134,10 @@ def _solutions(
         targets.append(np.zeros(2 * r * c))
     system, target = np.vstack(blocks), np.concatenate(targets)
     P, values, Vh = np.linalg.svd(system, full_matrices=False)
-    # Directions that the equations hardly constrain keep their arbitrary values.
-    inverses = np.divide(1, values, out=np.zeros_like(values), where=values > damping)
-    for guess in np.random.default_rng(0).standard_normal((6, len(values))):
+    guesses = np.random.default_rng(0).standard_normal((9, len(values)))
+    for guess, noise in zip(guesses, tolerance * np.tile([0.25, 1, 8], 3), strict=True):
+        # Directions that the equations hardly constrain keep their arbitrary values.
+        inverses = np.divide(1, values, out=np.zeros_like(values), where=values > noise)
         x = guess + adjoint(Vh) @ (inverses * (adjoint(P) @ (target - system @ guess)))
         yield _polar((on_u @ x).reshape(r, r)), _polar((on_w @ x).reshape(c, c))
 

@@ -233,16 +233,33 @@ def explicit_qr(run):
     run.snap()
 
 
-def qz(run, shifts=(0.3,)):
+def quotient(run, m):
+    H, K = (a[:m, :m] / np.abs(a).max() for a in run.A)
+    return H @ np.linalg.inv(K)
+
+
+def qz_eigenvalues(run, sweeps=10):
+    """QZ sweeps with shifts from the corner, and deflation at the bottom."""
+    hi, count = len(run.H), 2 - np.iscomplexobj(run.H)
+    for _ in range(sweeps):
+        for at in (hi - 1, hi - count):
+            if at > 0 and abs(run.H[at, at - 1]) <= np.finfo(run.H.dtype).eps * abs(run.H).max():
+                run.H[at, at - 1], hi = 0, at
+        if hi > count:
+            M = quotient(run, hi)
+            shifts = np.linalg.eigvals(M[-count:, -count:] / np.abs(M).max())
+            qz(run, shifts if count == 1 else shifts.real, hi)
+
+
+def qz(run, shifts=(0.3,), m=None):
     """Moler and Stewart's sweep on a Hessenberg-triangular pencil."""
-    m = len(run.H)
+    m = m or len(run.H)
     for k in range(m - 1):
         n = min(len(shifts) + 1, m - k)
         if k:
             U = run.aimed(onto_first(run.H[k : k + n, k - 1]), run.A[:, k : k + n, k - 1])
         else:
-            H, K = (a / np.abs(a).max() for a in run.A)
-            U = onto_first(first_column(H @ np.linalg.inv(K), shifts))
+            U = onto_first(first_column(quotient(run, m), shifts))
         run.apply("left", k, U, [(0, k + j, k - 1) for j in range(1, n) if k])
         for row in range(k + n - 1, k, -1):
             U = onto_last(run.K[row, k : row + 1])
@@ -329,6 +346,7 @@ SWEEPS = {
     ),
     "QZ": (qz, 0),
     "QZ, double": (lambda run: qz(run, PAIR), 0),
+    "QZ, eigenvalues": (qz_eigenvalues, 0),
     "QZ, upward": (lambda run: (qz(run), mirrored(run)), 0),
     "rational QZ": (swap_down, 1),
     "rational QZ, from triangular": (lambda run: (swap_down(run), swap_down(run)), 0),
