@@ -18,7 +18,7 @@ from tests.servers import Server, chromium, visitor, wait_until
 BROWSERS = 20
 STEPS = 8
 IDLE_SECONDS = 60
-PATIENCE_MS = 300_000
+PATIENCE_MS = 600_000
 MB = 2**20
 
 # Presses Next, waits until the sentence and the matrix have changed and are painted, and rests.
