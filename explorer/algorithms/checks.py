@@ -127,11 +127,16 @@ def distinct(nodes: Array, start: int = 1) -> None:
         suspects = np.setdiff1d(np.union1d(order[close], order[close + 1]), [0])
     for j in suspects:
         i = int(np.abs(nodes[:j] - nodes[j]).argmin())
-        if abs(nodes[i] - nodes[j]) <= near:
-            blurred = f" (it differs from {spell(nodes[i], 17)} only by rounding, beside the "
+        gap = abs(nodes[i] - nodes[j])
+        if gap <= resolution(nodes[[i, j]]):
             raise InputError(
                 f"the node {spell(nodes[j], 15)} is repeated, at index {i} and {j}"
-                + (blurred + "largest node)" if nodes[i] != nodes[j] else "")
+                + (" (the two differ only by rounding)" if gap else "")
+            )
+        if gap <= near:
+            raise InputError(
+                f"beside a node of size {np.abs(nodes).max():.3g}, {spell(nodes[i], 15)} and "
+                f"{spell(nodes[j], 15)} differ only by rounding, and count as a repeated node"
             )
 
 

@@ -44,8 +44,13 @@ def length(vector: Array) -> float:
     return float(scipy.linalg.norm(vector, check_finite=False))
 
 
+def _stacked(A: Array) -> Array:
+    """NumPy lets other threads run only for a result of over 500 numbers, so add zero matrices."""
+    return np.stack([A] + [np.zeros_like(A)] * (500 // len(A) if len(A) > 125 else 0))
+
+
 def spectral_norm(A: Array) -> float:
-    return float(np.linalg.norm(A, 2))
+    return float(np.linalg.svd(_stacked(A), compute_uv=False)[0, 0])
 
 
 def recurrence_error(H: Array, K: Array | None, Q: Array, nodes: Array) -> float:
@@ -58,7 +63,8 @@ def node_error(H: Array, K: Array | None, nodes: Array) -> float:
     scale = float(np.abs(nodes).max()) or 1.0
     # An equivalence keeps K unitary, so that solving with it is safe, and far quicker than QZ.
     if K is None or np.allclose(K.conj().T @ K, np.eye(len(K)), rtol=0, atol=1e-6):
-        eigenvalues = np.linalg.eigvals(H / scale if K is None else np.linalg.solve(K, H / scale))
+        A = H / scale if K is None else np.linalg.solve(K, H / scale)
+        eigenvalues = np.linalg.eigvals(_stacked(A))[0]
     else:
         eigenvalues = scipy.linalg.eigvals(H / scale, K)
     if not np.isfinite(eigenvalues).all():

@@ -14,7 +14,7 @@ REFUSALS = [
     ("node 3 is repeated, at index 0 and 2", lambda: Polynomials([3, 1, 3])),
     ("repeated.*only by rounding", lambda: Polynomials([0.3j, 1, 0.1j + 0.2j])),
     ("node 1 is repeated", lambda: P.update(1)),
-    ("repeated", lambda: P.update(1e20)),
+    (r"beside a node of size 1e\+20, 0 and 1 differ", lambda: P.update(1e20)),
     ("node at index 1 is NaN", lambda: Polynomials([0, np.nan])),
     ("node at index 3 is infinite", lambda: P.update(np.inf)),
     ("weight at index 0 is infinite", lambda: Polynomials([0, 1], [np.inf, 1])),
