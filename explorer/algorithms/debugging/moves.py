@@ -139,13 +139,13 @@ class Change:
         for move in covering:
             narrow = len(move.lines) <= width + (1 if move.one_sided else 4)
             if narrow and (not kinds or move.kind in kinds) and self.fits(move):
-                return move if len(move.lines) <= unitary.SMALL or not self.stray_move() else None
+                return move if len(move.lines) <= unitary.SMALL or not self._hides_stray() else None
         if kinds and "both" not in kinds:
             return None
         if largest(np.abs(self.after) - np.abs(self.before)) <= self.tolerance:
             if unitary.same_invariants(self.before, self.after, self.tolerance):
                 return Move("scaling")
-        elif width > 4 and not self.stray_move():
+        elif width > 4 and not self._hides_stray():
             lines = hull(self.rows, self.columns)
             if self.fits(Move.on(lines, lines)):
                 return Move.on(lines, lines)
@@ -192,6 +192,15 @@ class Change:
         moves = [move for move in self.narrow_moves() if self.strays(move).any()]
         moves.sort(key=lambda move: self.strays(move).sum())
         return next((move for move in moves if self.fits(move)), None)
+
+    def _hides_stray(self) -> bool:
+        """Whether a wide change is a narrow one and a stray write, which invariants may miss.
+
+        Entries that keep their size are no strays: a scaling of a sparse matrix looks like that.
+        """
+        resized = (np.abs(np.abs(self.after) - np.abs(self.before)) > self.tolerance).any(axis=0)
+        move = self.stray_move()
+        return move is not None and bool(resized[self.i, self.j][self.strays(move)].any())
 
     def _near_deflation(self) -> bool:
         """Whether a negligible subdiagonal entry is near, which a code may rightly ignore."""

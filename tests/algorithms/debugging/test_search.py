@@ -158,6 +158,15 @@ def test_snapshots_after_whole_sweeps():
     assert (fault(Hs).step, "not unitary" in fault(Hs).message) == (3, True)
 
 
+def test_every_scaling_of_a_tridiagonal_matrix_by_signs():
+    H = matrix("tridiagonal", 9, float, np.random.default_rng(0))
+    for signs in itertools.product([1, -1], repeat=8):
+        assert fault([H, H * np.outer([1, *signs], [1, *signs])]) is None, signs
+    spoilt = H.copy()
+    spoilt[4, 3] *= -1
+    assert fault([H, spoilt]).step == 1
+
+
 def test_a_reduction_to_hessenberg_form():
     run = Run(np.random.default_rng(0).standard_normal((12, 12)))
     for k in range(1, 11):
