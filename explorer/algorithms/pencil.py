@@ -6,6 +6,8 @@ so that ∞ needs no branch. L holds the rotations of rows, and R those of colum
 
 from typing import Any
 
+import numpy as np
+
 from explorer.algorithms.applying import (
     finish_down,
     finish_up,
@@ -117,3 +119,16 @@ def equivalence(A: Array, L: Array, R: Array) -> float:
         discarded = drop_bulge(A, i, discarded)
     left(A, L, 0)
     return discarded
+
+
+@compiled
+def pin(h: Array, k: Array, poles: Array, scale: float, tolerance: float) -> None:
+    """Make each h/k its pole by changing the smaller of the two, by `tolerance` at most."""
+    for i, pole in enumerate(poles):
+        if abs(pole) <= scale:
+            if abs(h[i] - pole * k[i]) <= tolerance * scale:
+                h[i] = pole * k[i]
+        else:
+            exact = 0.0 if np.isinf(pole) else h[i] / pole
+            if abs(k[i] - exact) <= tolerance:
+                k[i] = exact

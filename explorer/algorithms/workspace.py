@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from explorer.algorithms import hessenberg, narration
+from explorer.algorithms import hessenberg, narration, pencil
 from explorer.algorithms.applying import hessenberg_copy, rescale, rotate_full_rows
 from explorer.algorithms.compiled import Array
 from explorer.algorithms.exceptions import InputError
@@ -167,14 +167,9 @@ def pin_poles(H: Array, K: Array, poles: Array, scale: float) -> None:
 
     An error of ε‖H‖ is nothing to the pencil, but all there is to the ratio of two tiny entries.
     """
-    below = np.arange(1, len(H)), np.arange(len(H) - 1)
-    h, k = H[below], K[below]
-    far, infinite = np.abs(poles) > scale, np.isinf(poles)
-    safe = np.where(infinite, 1, poles if H.dtype.kind == "c" else poles.real)
-    new_h = np.where(far, h, k * safe)
-    new_k = np.where(far, ~infinite * h / np.where(far, safe, 1), k)
-    small = np.abs(new_h - h) / scale + np.abs(new_k - k) <= rounding_level(len(H))
-    H[below], K[below] = np.where(small, new_h, h), np.where(small, new_k, k)
+    h, k = (np.einsum("ii->i", A[1:, :-1]) for A in (H, K))  # views, which can be written to
+    if len(h):
+        pencil.pin(h, k, poles.astype(H.dtype), scale, rounding_level(len(H)))
 
 
 def rounding_level(m: int) -> float:
