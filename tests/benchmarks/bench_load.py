@@ -11,14 +11,14 @@ import time
 
 import numpy as np
 import psutil
-from playwright.sync_api import expect
+from playwright.sync_api import Error, expect
 
+from explorer.commands.serve import IDLE_SECONDS
 from tests.servers import Server, chromium, visitor, wait_until
 
 BROWSERS = 20
 STEPS = 8
-IDLE_SECONDS = 60
-PATIENCE_MS = 600_000
+PATIENCE_MS = 200_000
 MB = 2**20
 
 # Presses Next, waits until the sentence and the matrix have changed and are painted, and rests.
@@ -75,7 +75,7 @@ def main(browsers=BROWSERS):
     expect.set_options(timeout=PATIENCE_MS)
     with (
         tempfile.TemporaryDirectory() as folder,
-        Server("--idle-timeout", IDLE_SECONDS, cwd=folder) as server,
+        Server(cwd=folder) as server,
         chromium() as browser,
     ):
         with contextlib.ExitStack() as stack:
@@ -85,7 +85,13 @@ def main(browsers=BROWSERS):
                 page.context.set_default_timeout(PATIENCE_MS)
                 page.evaluate("url => { setTimeout(() => { location.href = url }) }", server.url)
             for page in pages:
-                page.locator(".chase-matrix image").first.wait_for()
+                picture = page.locator(".chase-matrix image").first
+                try:
+                    picture.wait_for()
+                except Error:
+                    sys.exit(
+                        f"A page stayed blank, with {len(server.kernels())} kernels: {page.problems}"
+                    )
             print(
                 f"{browsers} pages opened at once: all drawn in {time.perf_counter() - start:.0f} s"
             )
