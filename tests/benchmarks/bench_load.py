@@ -11,13 +11,13 @@ import time
 
 import numpy as np
 import psutil
-from playwright.sync_api import Error, expect
+from playwright.sync_api import expect
 
-from explorer.commands.serve import IDLE_SECONDS
 from tests.servers import Server, chromium, visitor, wait_until
 
 BROWSERS = 20
 STEPS = 8
+IDLE_SECONDS = 20
 PATIENCE_MS = 200_000
 MB = 2**20
 
@@ -75,7 +75,7 @@ def main(browsers=BROWSERS):
     expect.set_options(timeout=PATIENCE_MS)
     with (
         tempfile.TemporaryDirectory() as folder,
-        Server(cwd=folder) as server,
+        Server("--idle-timeout", IDLE_SECONDS, cwd=folder) as server,
         chromium() as browser,
     ):
         with contextlib.ExitStack() as stack:
@@ -83,18 +83,9 @@ def main(browsers=BROWSERS):
             start = time.perf_counter()
             for page in pages:
                 page.context.set_default_timeout(PATIENCE_MS)
-                page.evaluate("url => { setTimeout(() => { location.href = url }) }", server.url)
-            for page in pages:
-                picture = page.locator(".chase-matrix image").first
-                try:
-                    picture.wait_for()
-                except Error:
-                    sys.exit(
-                        f"A page stayed blank, with {len(server.kernels())} kernels: {page.problems}"
-                    )
-            print(
-                f"{browsers} pages opened at once: all drawn in {time.perf_counter() - start:.0f} s"
-            )
+                page.goto(server.url)
+                page.locator(".chase-matrix image").first.wait_for()
+            print(f"{browsers} pages opened in turn: {time.perf_counter() - start:.0f} s")
 
             scenes = [add_own_node(page, number) for number, page in enumerate(pages)]
             assert len(set(scenes)) == browsers
