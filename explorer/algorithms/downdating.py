@@ -167,11 +167,8 @@ def _coupling(work: Workspace, z: complex, scale: float) -> tuple[float, float]:
         return abs(H.b[0]) / scale, abs(H.a[0] - z) / scale
     below, beside, k = abs(H[1, 0]) / scale, length(H[0, 1:]) / scale, 1
     if K is not None:
-        below, beside, k = (
-            math.hypot(below, abs(K[1, 0])),
-            math.hypot(beside, length(K[0, 1:])),
-            K[0, 0],
-        )
+        below, beside = math.hypot(below, abs(K[1, 0])), math.hypot(beside, length(K[0, 1:]))
+        k = K[0, 0]
     return below, math.hypot(beside, abs(H[0, 0] - z * k) / scale)
 
 
@@ -183,8 +180,11 @@ def _mismatch(removal: Removal, v: Array) -> float:
     """
     gone, kept = abs(removal.old.weights[removal.node]), length(removal.weights)
     gone, kept = gone / math.hypot(gone, kept), kept / math.hypot(gone, kept)
-    close = np.abs(removal.nodes - removal.z).min() < 1e-4 * removal.old.scale / len(v)
-    return math.hypot((abs(v[0]) - gone) / (gone if close else 1), length(v[1:]) / kept - 1)
+    distances = np.abs(removal.nodes - removal.z)
+    close = distances.min() < 1e-4 * distances.max() / len(v)
+    error = math.hypot((abs(v[0]) - gone) / (gone if close else 1), length(v[1:]) / kept - 1)
+    # A wrong weight moves H by the width of the nodes, which far from 0 is less than the norm.
+    return error * min(1.0, float(distances.max()) / removal.old.scale)
 
 
 def _keep(removal: Removal, outcome: Outcome, pin: bool) -> tuple[Recurrence, Chase]:

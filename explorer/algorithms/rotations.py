@@ -59,19 +59,6 @@ def rotate(c: float, s: Any, x: Any, y: Any) -> tuple[Any, Any]:
 
 
 @compiled
-def norm(x: Array) -> float:
-    """The 2-norm of a vector of any scale."""
-    largest = 0.0
-    for entry in x:
-        largest = max(largest, abs(entry.real), abs(entry.imag))
-    largest = max(largest, 1e-300)
-    total = 0.0
-    for entry in x:
-        total += square(entry * (1 / largest))
-    return largest * math.sqrt(total)
-
-
-@compiled
 def phase_of(a: Any) -> Any:
     """a / |a|, and 1 for zero."""
     if a == 0:

@@ -103,6 +103,11 @@ def test_nodes_that_nearly_coincide(gap, weight):
         assert caught or distance(smaller) < 1e-9
 
 
+def test_nodes_far_from_zero_need_no_rebuild():
+    p, used = halve(Polynomials(1.7e9 + np.arange(40)))
+    assert distance(p) < 1e-14 and "rebuild" not in used
+
+
 def test_a_far_node_leaves_no_trace():
     p = Polynomials([*LINE[::6], 1e12])
     assert distance(p.downdate(1e12)) < 1e-13

@@ -1,13 +1,12 @@
 """Weighted least squares by polynomials, or by rational functions with given poles."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 from numpy.polynomial import Polynomial
 
 from explorer.algorithms.compiled import Array
-from explorer.algorithms.exceptions import AccuracyWarning, InputError
+from explorer.algorithms.exceptions import InputError, warn
 from explorer.algorithms.fitting import truncated
 from explorer.algorithms.fitting.expansion import Expansion, to_parts
 from explorer.algorithms.fitting.lagrange import Lagrange, lagrange_fit
@@ -24,7 +23,8 @@ from explorer.algorithms.fitting.samples import (
     read_poles,
     read_samples,
 )
-from explorer.algorithms.rotations import EPS, norm
+from explorer.algorithms.metrics import length
+from explorer.algorithms.rotations import EPS
 
 _PLAIN_POWERS_MAY_LOSE = 1e4
 
@@ -100,7 +100,7 @@ class Fit:
             size = np.abs(self._form.expand(self._chebyshev_points(), 0)).max()
         if min(plain_terms, centred_terms) * EPS > 1e-6 * size:
             message = f"in powers of x, this polynomial of degree {self.degree} loses most digits"
-            warnings.warn(message, AccuracyWarning, stacklevel=2)
+            warn(message, stacklevel=2)
         in_range = 1e-290 < to_plain[-1] < 1e290
         if in_range and plain_terms <= _PLAIN_POWERS_MAY_LOSE * centred_terms:
             return Polynomial(plain * to_plain)
@@ -159,8 +159,8 @@ def solve(samples: Samples, degree: int, poles: Positions) -> Fit:
     form: Expansion | Lagrange = expansion
     with np.errstate(over="ignore", invalid="ignore"):
         coefficients = expansion.coefficients() * w_scale * y_scale
-        residual = norm(np.concatenate(parts)) * w_scale * y_scale
+        residual = length(np.concatenate(parts)) * w_scale * y_scale
         if not (w.min() > 1e-100 and expansion.is_sound(z)):
             form = lagrange_fit(samples, degree, poles, expansion.reach)
-            residual = norm(samples.w * (form.expand(samples.x, 0)[:, 0] - samples.y))
+            residual = length(samples.w * (form.expand(samples.x, 0)[:, 0] - samples.y))
     return Fit(form, coefficients, residual, samples.x, poles, samples.is_real(poles))
