@@ -17,7 +17,7 @@ from tests.servers import Server, chromium, visitor, wait_until
 
 BROWSERS = 20
 STEPS = 8
-IDLE_SECONDS = 20
+IDLE_SECONDS = 120  # the default; on two cores a page can take a minute to reach its kernel
 PATIENCE_MS = 200_000
 MB = 2**20
 
@@ -83,9 +83,10 @@ def main(browsers=BROWSERS):
             start = time.perf_counter()
             for page in pages:
                 page.context.set_default_timeout(PATIENCE_MS)
-                page.goto(server.url)
+                page.goto(server.url, wait_until="commit")
+            for page in pages:
                 page.locator(".chase-matrix image").first.wait_for()
-            print(f"{browsers} pages opened in turn: {time.perf_counter() - start:.0f} s")
+            print(f"{browsers} pages opened at once: {time.perf_counter() - start:.0f} s")
 
             scenes = [add_own_node(page, number) for number, page in enumerate(pages)]
             assert len(set(scenes)) == browsers
