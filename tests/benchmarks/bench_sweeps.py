@@ -25,8 +25,16 @@ def best(job, repeats):
 
 def against_rebuild(name, basis, new, rebuild, target, dense=True):
     old = basis.nodes[len(basis) // 3]
-    up, down = best(lambda: basis.update(new), 40), best(lambda: basis.downdate(old), 40)
-    whole = best(rebuild, 2)
+    # The sides take turns, so that a busy spell of the machine falls on both.
+    turns = [
+        (
+            best(lambda: basis.update(new), 20),
+            best(lambda: basis.downdate(old), 20),
+            best(rebuild, 1),
+        )
+        for _ in range(20 if len(basis) <= 500 else 2)
+    ]
+    up, down, whole = np.min(turns, axis=0)
     line = (
         f"{name}: update {up * 1e3:.3f} ms, downdate {down * 1e3:.3f} ms, rebuild "
         f"{whole * 1e3:.0f} ms: {whole / up:.0f} and {whole / down:.0f} times (target {target})"
