@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from explorer.algorithms.compiled import Array
-from explorer.algorithms.tape import Chase
+from explorer.algorithms.tape import Chase, Frame
 from explorer.files.typed import format_number
 
 MOST_RINGS = 40
@@ -26,6 +26,11 @@ class Marks:
     targets: tuple[tuple[str, int, int], ...] = ()  # what the next step clears, as in Step.clears
     seat: int | None = None  # the subdiagonal position of the travelling pole or shift
     bulge: bool = True  # whether entries below the subdiagonal are ringed
+
+
+def matrix_of(chase: Chase, frame: Frame, name: str) -> Array:
+    """The frame's matrix `name`: "H", "K", "Q" or "H − zK"."""
+    return frame.H - chase.shift * frame.K if name == SHIFTED else getattr(frame, name)
 
 
 def marks_at(chase: Chase, step: int, name: str = "H") -> Marks:

@@ -21,6 +21,7 @@ from explorer.files.marks import (
     Marks,
     bulge_entries,
     marks_at,
+    matrix_of,
     narrate,
 )
 
@@ -50,7 +51,7 @@ class Slide:
         start = chase.frame(0)
         names = ["H", "K"] if chase.pencil else ["H"]
         names += [SHIFTED] if chase.method == "explicit" and chase.shift is not None else []
-        self._norms = {name: scale_of(self._matrix(start, name)) for name in names}
+        self._norms = {name: scale_of(matrix_of(self._chase, start, name)) for name in names}
         self._lanes = ["weight_vector"] if start.weight_vector is not None else []
         self._lanes += ["eigenvector"] if chase.method == "eigenvector" else []
         self._rows = len(start.H)
@@ -85,9 +86,6 @@ class Slide:
         """Red, green, blue and alpha; valid until the next call."""
         self._canvas.draw()
         return np.asarray(self._canvas.buffer_rgba())
-
-    def _matrix(self, frame: Frame, name: str) -> Array:
-        return frame.H - self._chase.shift * frame.K if name == SHIFTED else getattr(frame, name)
 
     def _text(self, x: float, y: float, text: str, size: float, **style: Any) -> None:
         style = {"ha": "center", "va": "center", "color": INK} | style
@@ -165,7 +163,10 @@ class Slide:
 
     def _panel(self, frame: Frame, name: str, left: float) -> float:
         """Draw a matrix, and beside H the vectors. Returns where they end."""
-        matrix, marks = self._matrix(frame, name), marks_at(self._chase, frame.index, name)
+        matrix, marks = (
+            matrix_of(self._chase, frame, name),
+            marks_at(self._chase, frame.index, name),
+        )
         m, right, bottom = len(matrix), left + self._side, self._top + self._side
         # A deflation takes the first row and column away, and the rest stay where they were.
         cell = self._side / max(m, self._rows)

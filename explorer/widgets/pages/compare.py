@@ -11,7 +11,7 @@ from explorer.algorithms.checks import spell
 from explorer.algorithms.tape import Step
 from explorer.experiments.comparison import Entrant, distance, enter, variants_of
 from explorer.files.colours import scale_of
-from explorer.files.marks import SHIFTED, marks_at, narrate
+from explorer.files.marks import SHIFTED, marks_at, matrix_of, narrate
 from explorer.widgets.kit import (
     LogPlot,
     Message,
@@ -56,6 +56,7 @@ class _Lane:
     def load(self, entrant: Entrant, rivals: list[Entrant]) -> None:
         self.distances = [distance(entrant.result, other.result) for other in rivals]
         self.entrant, self.chase = entrant, entrant.result.chase
+        self._norm = scale_of(self.chase.frame(0).nodes)
         self.measurer.load(self.chase)
         self._title.value = f"<h2>{escape(entrant.name)}</h2>"
         say = self._verdict.warn if entrant.remark else self._verdict.info
@@ -65,13 +66,12 @@ class _Lane:
     def show(self, step: int, name: str) -> None:
         step, chase = min(step, len(self.chase)), self.chase
         frame = chase.frame(step)
-        matrix = frame.H - chase.shift * frame.K if name == SHIFTED else getattr(frame, name)
         self._view.show(
-            matrix,
+            matrix_of(chase, frame, name),
             name,
             marks=marks_at(chase, step, name),
             vectors={"weight_vector": frame.weight_vector},
-            norm=1.0 if name == "K" else scale_of(chase.frame(0).nodes),
+            norm=1.0 if name == "K" else self._norm,
         )
         opening, sentence, _ = map(escape, narrate(chase, step))
         self._sentence.value = f"<b>{opening}</b> {sentence}"

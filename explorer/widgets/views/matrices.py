@@ -7,10 +7,9 @@ from html import escape
 import ipywidgets as widgets
 import numpy as np
 
-from explorer.algorithms.compiled import Array
 from explorer.algorithms.tape import Chase, Frame
 from explorer.files.colours import scale_of
-from explorer.files.marks import SHIFTED, VECTOR_NAMES, bulge_entries, marks_at
+from explorer.files.marks import SHIFTED, VECTOR_NAMES, bulge_entries, marks_at, matrix_of
 from explorer.files.typed import format_number
 from explorer.widgets.kit import card, field, heading, note, row, set_visible, styled, switch
 from explorer.widgets.views.matrix import MatrixView, legend, legend_widget
@@ -78,7 +77,7 @@ class MatricesView:
         chosen = [name for name, on in self._switches.items() if on.value and self._offered[name]]
         marks = {name: marks_at(self._chase, step, name) for name in ("H", *chosen)}
         for name in marks.keys() - self._norms.keys():
-            self._norms[name] = scale_of(self._matrix(self._chase.frame(0), name))
+            self._norms[name] = scale_of(matrix_of(self._chase, self._chase.frame(0), name))
         frame = self._chase.frame(step)
         window = self._window(frame, step, CLOSE_UP) if self._close_up.value else None
         vectors = {name: getattr(frame, name) for name in self._vectors}
@@ -86,7 +85,7 @@ class MatricesView:
             if name not in self._views:
                 self._views[name] = MatrixView(self._pick)
             self._views[name].show(
-                self._matrix(frame, name),
+                matrix_of(self._chase, frame, name),
                 name,
                 marks=marks[name],
                 vectors=vectors if name == "H" else None,
@@ -97,9 +96,6 @@ class MatricesView:
         if self._chase.pencil:
             self._poles.value = self._list_poles(frame, step)
         self._value.value = escape(self._read_cell(frame, list(marks)))
-
-    def _matrix(self, frame: Frame, name: str) -> Array:
-        return frame.H - self._chase.shift * frame.K if name == SHIFTED else getattr(frame, name)
 
     def _window(self, frame: Frame, step: int, size: int) -> range:
         """So many rows around the action. It moves in jumps, so that the bulge is seen to move."""
@@ -146,7 +142,7 @@ class MatricesView:
         if name in self._vectors and j == 1 and getattr(frame, name) is not None:
             return f"{VECTOR_NAMES[name]}({i}) = {format_number(getattr(frame, name)[i - 1], 6)}"
         digits = 6 if len(shown) < 3 else 3
-        values = {name: self._matrix(frame, name)[i - 1, j - 1] for name in shown}
+        values = {name: matrix_of(self._chase, frame, name)[i - 1, j - 1] for name in shown}
         return ";  ".join(
             f"{name if len(name) == 1 else f'({name})'}({i}, {j}) = {format_number(value, digits)}"
             for name, value in values.items()
