@@ -35,6 +35,6 @@ $(BIN)/pip:
 	@touch .venv/.app $@
 
 # Numba's disk cache misses a change in a function that is called from another file.
-.venv/.compiled: $(shell find explorer/algorithms -name '*.py') | $(BIN)/pip
+.venv/.compiled: $(shell find explorer/kernels explorer/algorithms explorer/fitting -name '*.py') | $(BIN)/pip
 	@find explorer -name '*.nb[ic]' -delete
 	@touch $@

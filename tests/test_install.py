@@ -74,7 +74,7 @@ def test_with_nowhere_to_cache_a_server_lends_its_kernels_a_folder(read_only, tm
     script = """
 import os
 from explorer.commands import warm
-warm._SCRIPT = "from explorer.algorithms.rotations import givens; givens(3.0, 4.0)"
+warm._SCRIPT = "from explorer.kernels.rotations import givens; givens(3.0, 4.0)"
 with warm.warm_cache():
     folder = os.environ["NUMBA_CACHE_DIR"]
     assert any(name.endswith(".nbi") for _, _, names in os.walk(folder) for name in names)

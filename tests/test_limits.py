@@ -21,7 +21,7 @@ from explorer.files.links import read_link
 from explorer.files.scenes_json import read_scene
 from explorer.files.snapshots import load_snapshots
 from explorer.files.tables import read_table
-from explorer.files.typed import parse_number
+from explorer.notation import parse_number
 
 resource.setrlimit(resource.RLIMIT_AS, (psutil.Process().memory_info().vms + {SPARE_BYTES},) * 2)
 resource.setrlimit(resource.RLIMIT_CPU, (int(time.process_time()) + {SPARE_SECONDS},) * 2)

@@ -5,13 +5,13 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from explorer.algorithms import checks, downdating, metrics, updating
-from explorer.algorithms.compiled import Array
+from explorer.algorithms import checks, downdating, updating
 from explorer.algorithms.evaluation import evaluate
-from explorer.algorithms.exceptions import InputError, warn
 from explorer.algorithms.methods import Options
 from explorer.algorithms.recurrence import Bands, Recurrence
-from explorer.algorithms.tape import Chase, read_only
+from explorer.arrays import Array, length, read_only
+from explorer.exceptions import InputError, warn
+from explorer.tape import Chase, metrics
 
 
 class Basis:
@@ -95,7 +95,7 @@ class Basis:
         checks.finite(flat, "point")
         for pole in np.intersect1d(self.poles[:degree], flat):
             raise InputError(f"the functions are infinite at the pole {checks.spell(pole)}")
-        recurrence, first = self._recurrence, 1 / metrics.length(self.weights)
+        recurrence, first = self._recurrence, 1 / length(self.weights)
         with np.errstate(all="ignore"):
             values = evaluate(recurrence.matrix, recurrence.K, flat, degree, first)
             trouble = self._mend_at_nodes(flat, values)

@@ -1,33 +1,19 @@
 """Turning what users pass into nodes, weights and poles, or refusing it with the cause."""
 
-import cmath
 import numbers
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from explorer.algorithms.compiled import Array
-from explorer.algorithms.exceptions import InputError
-from explorer.algorithms.rotations import EPS
+from explorer.arrays import EPS, Array
+from explorer.exceptions import InputError
+from explorer.notation import spell
 
 MAX_DENSE_NODES = 5_000
 MAX_REAL_NODES = 50_000  # polynomials on real nodes without Q, which need two vectors only
 LARGEST = 1e300
 SMALLEST = 1e-300
-
-
-def spell(z: Any, digits: int = 6) -> str:
-    """A number as the page and the messages write it."""
-    z = complex(z)
-    if cmath.isinf(z):
-        return "∞"
-    noise = 0.1**digits * abs(z) / 2 if digits < 15 else 0
-    if not abs(z.imag) > noise:
-        return f"{z.real + 0.0:.{digits}g}"
-    if abs(z.real) <= noise:
-        return f"{z.imag:.{digits}g}i"
-    return f"{z.real:.{digits}g}{z.imag:+.{digits}g}i"
 
 
 def vector(values: Any, name: str) -> Array:

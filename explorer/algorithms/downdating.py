@@ -5,15 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from explorer.algorithms import checks, hessenberg, narration, updating
-from explorer.algorithms.compiled import Array
-from explorer.algorithms.exceptions import InputError, warn
+from explorer.algorithms import checks, hessenberg, updating
 from explorer.algorithms.methods import FOR_MATRICES, FOR_PENCILS, Attempt, Options
-from explorer.algorithms.metrics import length
 from explorer.algorithms.recurrence import Bands, Recurrence
-from explorer.algorithms.steps import Step
-from explorer.algorithms.tape import Chase
 from explorer.algorithms.workspace import Workspace, pin_poles, rounding_level
+from explorer.arrays import Array, length
+from explorer.exceptions import InputError, warn
+from explorer.tape import Chase, narration
+from explorer.tape.steps import Step
 
 OPTIONS = {
     "auto": (),

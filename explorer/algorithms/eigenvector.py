@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import get_lapack_funcs
 
-from explorer.algorithms.compiled import Array, compiled
-from explorer.algorithms.metrics import length
-from explorer.algorithms.rotations import EPS, givens
+from explorer.arrays import EPS, Array, length
+from explorer.kernels.compiled import compiled
+from explorer.kernels.rotations import givens
 
 ROUNDS = 20  # of the second step; each one reaches about 14 digits further down the vector
 SOUND = 1e-11  # the residual up to which a vector is a fit start for the second step

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from explorer.algorithms.compiled import Array
 from explorer.algorithms.recurrence import Bands
+from explorer.arrays import Array
 
 
 def evaluate(H: Array | Bands, K: Array | None, x: Array, degree: int, first: float) -> Array:

@@ -6,9 +6,10 @@ Each returns its rotations. Rotation i acts as the similarity H ← G H Gᴴ on 
 import math
 from typing import Any
 
-from explorer.algorithms.applying import finish_down, left, right_going_down, right_going_up
-from explorer.algorithms.compiled import Array, compiled
-from explorer.algorithms.rotations import givens, givens_right, identities, phase_of
+from explorer.arrays import Array
+from explorer.kernels.applying import finish_down, left, right_going_down, right_going_up
+from explorer.kernels.compiled import compiled
+from explorer.kernels.rotations import givens, givens_right, identities, phase_of
 
 
 @compiled

@@ -9,16 +9,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from explorer.algorithms import hessenberg, narration, pencil, tridiagonal
-from explorer.algorithms.compiled import Array
+from explorer.algorithms import hessenberg, pencil, tridiagonal
 from explorer.algorithms.eigenvector import NullVector, Solver, fold
 from explorer.algorithms.evaluation import direction
-from explorer.algorithms.metrics import length
-from explorer.algorithms.rotations import EPS, identities
-from explorer.algorithms.tape import Condition
 from explorer.algorithms.twisted import twisted_rotations
 from explorer.algorithms.updating import as_pair
 from explorer.algorithms.workspace import Workspace
+from explorer.arrays import EPS, Array, length
+from explorer.kernels.rotations import identities
+from explorer.tape import Condition, narration
 
 
 class Options(NamedTuple):

@@ -8,16 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from explorer.algorithms.applying import (
+from explorer.algorithms.hessenberg import drop_bulge
+from explorer.arrays import Array
+from explorer.kernels.applying import (
     finish_down,
     finish_up,
     left,
     right_going_down,
     right_going_up,
 )
-from explorer.algorithms.compiled import Array, compiled
-from explorer.algorithms.hessenberg import drop_bulge
-from explorer.algorithms.rotations import givens, givens_right, identities
+from explorer.kernels.compiled import compiled
+from explorer.kernels.rotations import givens, givens_right, identities
 
 
 @compiled

@@ -7,11 +7,11 @@ from numpy.typing import ArrayLike
 
 from explorer.algorithms import checks, downdating, updating
 from explorer.algorithms.basis import Basis, inner_product, still
-from explorer.algorithms.compiled import Array
-from explorer.algorithms.exceptions import InputError
 from explorer.algorithms.methods import FOR_MATRICES, Options
 from explorer.algorithms.recurrence import Bands, Recurrence
-from explorer.algorithms.tape import Chase
+from explorer.arrays import Array
+from explorer.exceptions import InputError
+from explorer.tape import Chase
 
 MATRIX_TOLERANCE = 1e-9  # between a given H and that of its nodes, relative to the largest node
 
@@ -104,7 +104,7 @@ def _square(A: ArrayLike, name: str, m: int) -> Array:
 def _check_against(given: Array, built: Array, name: str, scale: float) -> None:
     errors = np.abs(given - built)
     if errors.max() > MATRIX_TOLERANCE * scale:
-        i, j = np.unravel_index(errors.argmax(), errors.shape)
+        i, j = map(int, np.unravel_index(errors.argmax(), errors.shape))
         raise InputError(
             f"{name} does not belong to these nodes and weights: {name}[{i}, {j}] is "
             f"{checks.spell(given[i, j], 12)}, and they give {checks.spell(built[i, j], 12)}"

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from explorer.algorithms import checks, updating
 from explorer.algorithms.basis import Basis, inner_product
-from explorer.algorithms.exceptions import InputError
 from explorer.algorithms.methods import FOR_PENCILS, Options
+from explorer.exceptions import InputError
 
 
 class Rationals(Basis):

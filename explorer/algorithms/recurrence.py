@@ -7,10 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from explorer.algorithms import checks
-from explorer.algorithms.compiled import Array
-from explorer.algorithms.metrics import length
-from explorer.algorithms.steps import State
-from explorer.algorithms.tape import read_only
+from explorer.arrays import Array, length, read_only
+from explorer.tape.steps import State
 
 
 class Bands(NamedTuple):

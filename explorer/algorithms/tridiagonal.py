@@ -3,8 +3,9 @@
 They work in place, and write rotation i as (c, s) into G[i].
 """
 
-from explorer.algorithms.compiled import Array, compiled
-from explorer.algorithms.rotations import givens, givens_right
+from explorer.arrays import Array
+from explorer.kernels.compiled import compiled
+from explorer.kernels.rotations import givens, givens_right
 
 
 @compiled

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from explorer.algorithms.compiled import Array, compiled
 from explorer.algorithms.eigenvector import fold, tail_norms
 from explorer.algorithms.hessenberg import factor_rq
-from explorer.algorithms.rotations import rotate
+from explorer.arrays import Array
+from explorer.kernels.compiled import compiled
+from explorer.kernels.rotations import rotate
 
 _TINY = 1e-200  # stands in for a pivot that is zero
 

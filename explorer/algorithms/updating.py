@@ -6,16 +6,15 @@ from typing import Any
 import numpy as np
 import scipy.linalg
 
-from explorer.algorithms import hessenberg, narration, pencil, tridiagonal
-from explorer.algorithms.applying import left, rotate_full_rows
-from explorer.algorithms.checks import spell
-from explorer.algorithms.compiled import Array
-from explorer.algorithms.metrics import length
+from explorer.algorithms import hessenberg, pencil, tridiagonal
 from explorer.algorithms.recurrence import Bands, Recurrence
-from explorer.algorithms.rotations import givens
-from explorer.algorithms.steps import State
-from explorer.algorithms.tape import Chase
 from explorer.algorithms.workspace import Workspace, make_positive, pin_poles
+from explorer.arrays import Array, length
+from explorer.kernels.applying import left, rotate_full_rows
+from explorer.kernels.rotations import givens
+from explorer.notation import spell
+from explorer.tape import Chase, narration
+from explorer.tape.steps import State
 
 
 def as_pair(pole: complex, dtype: Any) -> tuple[Any, Any]:

@@ -6,14 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from explorer.algorithms import hessenberg, narration, pencil
-from explorer.algorithms.applying import hessenberg_copy, rescale, rotate_full_rows
-from explorer.algorithms.compiled import Array
-from explorer.algorithms.exceptions import InputError
+from explorer.algorithms import hessenberg, pencil
 from explorer.algorithms.recurrence import Bands, Recurrence
-from explorer.algorithms.rotations import EPS
-from explorer.algorithms.steps import State, Step
-from explorer.algorithms.tape import Chase
+from explorer.arrays import EPS, Array
+from explorer.exceptions import InputError
+from explorer.kernels.applying import hessenberg_copy, rescale, rotate_full_rows
+from explorer.tape import Chase, narration
+from explorer.tape.steps import State, Step
 
 
 class Tape:

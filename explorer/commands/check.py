@@ -2,7 +2,7 @@
 
 import argparse
 
-from explorer.algorithms.debugging import examine
+from explorer.debugging import examine
 from explorer.files.snapshots import load_snapshots
 
 

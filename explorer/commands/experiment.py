@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from explorer.algorithms.exceptions import InputError
+from explorer.exceptions import InputError
 from explorer.experiments.catalogue import EXPERIMENTS
 from explorer.experiments.results import Results
 from explorer.experiments.trials import Experiment, run_trials

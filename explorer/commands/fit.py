@@ -7,9 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from explorer.algorithms.compiled import Array
-from explorer.algorithms.exceptions import InputError
-from explorer.algorithms.metrics import length
+from explorer.arrays import Array, length
+from explorer.exceptions import InputError
 from explorer.files.tables import Series, read_table
 from explorer.files.tables.dates import ORDERS
 from explorer.files.tables.numerals import MARKS

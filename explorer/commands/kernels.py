@@ -11,7 +11,7 @@ from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
 
 # The imports, and one sweep to start Numba.
-_AHEAD = "import explorer.widgets.app; explorer.Polynomials([0, 1j]);"
+_AHEAD = "import explorer.app.shell; explorer.Polynomials([0, 1j]);"
 _QUIET_SECONDS = 5  # a page that is loading has the processor first
 
 

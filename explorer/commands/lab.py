@@ -5,9 +5,9 @@ import shutil
 import sys
 from pathlib import Path
 
-from explorer.algorithms.exceptions import InputError
 from explorer.commands.launching import LOOPBACK, add_server_options
 from explorer.commands.warm import warm_cache
+from explorer.exceptions import InputError
 from explorer.files.notebooks import NOTEBOOKS
 
 PORT = 8888

@@ -21,8 +21,8 @@ from voila.app import Voila
 from voila.configuration import VoilaConfiguration
 from voila.tornado.handler import TornadoVoilaHandler
 
-from explorer.algorithms.exceptions import InputError
 from explorer.commands.kernels import OwnKernel, SpareKernel
+from explorer.exceptions import InputError
 from explorer.files.notebooks import NOTEBOOKS
 
 TEMPLATE = Path(__file__).with_name("template")

@@ -11,10 +11,10 @@ import time
 from collections.abc import Iterator
 from typing import Any, cast
 
-from explorer.algorithms.exceptions import InputError
-from explorer.algorithms.rotations import givens
+from explorer.exceptions import InputError
+from explorer.kernels.rotations import givens
 
-_SCRIPT = "from explorer.algorithms.warm import warm; warm()"
+_SCRIPT = "from explorer.commands.compiling import warm; warm()"
 _SECONDS_A_DOT = 3
 
 

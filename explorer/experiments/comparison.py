@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from explorer.algorithms.exceptions import InputError, collected_warnings
+from explorer.exceptions import InputError, collected_warnings
 
 Variants = Mapping[str, Mapping[str, Any]]
 

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from explorer.algorithms.compiled import Array
-from explorer.algorithms.metrics import spectral_norm
 from explorer.algorithms.polynomials import Polynomials
 from explorer.algorithms.rationals import Rationals
+from explorer.arrays import Array
 from explorer.experiments import node_sets
 from explorer.experiments.comparison import MATRIX_VARIANTS, PENCIL_VARIANTS, Variants, distance
 from explorer.experiments.node_sets import NodeSet
 from explorer.experiments.trials import Stage, Trial, measured
+from explorer.tape.metrics import spectral_norm
 
 UNITARITY, BANDEDNESS, DISTANCE = "‖HᴴH − I‖", "‖triu(H, 2)‖", "distance from a rebuild"
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from explorer.algorithms.compiled import Array
+from explorer.arrays import Array
 
 
 class NodeSet(NamedTuple):

@@ -8,8 +8,8 @@ from math import ceil
 from typing import Any, NamedTuple
 
 from explorer.algorithms.basis import Basis
-from explorer.algorithms.compiled import Array
-from explorer.algorithms.exceptions import InputError, collected_warnings
+from explorer.arrays import Array
+from explorer.exceptions import InputError, collected_warnings
 
 CHEAP = 50  # nodes; above that the O(m³) metrics are measured at some stages only
 SAMPLES = 20

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from explorer.algorithms.compiled import Array
 from explorer.algorithms.downdating import THOROUGH
-from explorer.algorithms.fitting import Fit, SlidingFit
 from explorer.algorithms.polynomials import Polynomials
 from explorer.algorithms.rationals import Rationals
+from explorer.arrays import Array
 from explorer.experiments.trials import Stage, Trial, Values, measured
+from explorer.fitting import Fit, SlidingFit
 
 RATIONAL_DEGREE = 24
 _MARGIN = 3  # pairs of poles on either side of the window

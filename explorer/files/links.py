@@ -4,9 +4,9 @@ import base64
 import zlib
 from urllib.parse import unquote
 
-from explorer.algorithms.exceptions import InputError
-from explorer.files.scenes import Scene
+from explorer.exceptions import InputError
 from explorer.files.scenes_json import MAX_SCENE_BYTES, read_scene, write_scene
+from explorer.scene import Scene
 
 MAX_LINK_LENGTH = 8000  # characters; mail and chat programs break longer links
 _MARK = "#scene="

@@ -6,9 +6,9 @@ import sys
 from dataclasses import asdict
 from typing import Any
 
-from explorer.algorithms.exceptions import InputError
-from explorer.files.scenes import MAX_NODES, MAX_OPERATIONS, Method, Operation, Points, Scene
-from explorer.files.typed import INFINITY
+from explorer.exceptions import InputError
+from explorer.notation import INFINITY
+from explorer.scene import MAX_NODES, MAX_OPERATIONS, Method, Operation, Points, Scene
 
 FORMAT, VERSION = "chase-explorer scene", 1
 MAX_SCENE_BYTES = 1_000_000

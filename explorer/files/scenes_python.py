@@ -5,7 +5,7 @@ import textwrap
 from dataclasses import replace
 from typing import Any
 
-from explorer.files.scenes import Points, Replayer, Scene, as_array
+from explorer.scene import Points, Replayer, Scene, as_array
 
 
 def scene_script(scene: Scene) -> str:

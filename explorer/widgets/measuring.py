@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from explorer.algorithms.tape import Chase
+from explorer.tape import Chase
 from explorer.widgets.kit.redraw import running_loop
 
 Reading = dict[str, float]  # by metric; one that is unknown for this chase is absent

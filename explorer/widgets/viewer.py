@@ -6,8 +6,8 @@ from typing import Any
 import ipywidgets as widgets
 
 from explorer.algorithms.basis import Basis
-from explorer.algorithms.exceptions import InputError
-from explorer.algorithms.tape import Chase
+from explorer.exceptions import InputError
+from explorer.tape import Chase
 from explorer.widgets.kit import Message, card, column, styled
 from explorer.widgets.views.matrices import MatricesView
 from explorer.widgets.views.metrics import MetricsView

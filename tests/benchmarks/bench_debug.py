@@ -7,7 +7,7 @@ import tracemalloc
 import numpy as np
 
 from explorer.files.snapshots import read_snapshots
-from tests.algorithms.debugging.chases import chase
+from tests.debugging.chases import chase
 
 
 def seconds(work):

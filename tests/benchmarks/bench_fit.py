@@ -8,8 +8,8 @@ import numpy as np
 from numpy.polynomial import Chebyshev
 from scipy.signal import savgol_filter
 
-from explorer.algorithms.fitting import SlidingFit, fit, rolling_fit
 from explorer.files.tables import read_table
+from explorer.fitting import SlidingFit, fit, rolling_fit
 
 WINDOW = 201
 TARGETS = {3: 10, 64: 100}

@@ -26,7 +26,7 @@ SERVE = """
 import pathlib, sys
 from explorer.files import notebooks
 notebooks.NOTEBOOKS = pathlib.Path.cwd()
-from explorer.cli import main
+from explorer.commands.cli import main
 sys.exit(main(sys.argv[1:]))
 """
 # Both sides end at the first animation frame after their last change.

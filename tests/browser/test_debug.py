@@ -4,7 +4,7 @@ import scipy.io
 from playwright.sync_api import expect
 
 from explorer.files.snapshots import load_snapshots
-from tests.algorithms.debugging.chases import Slip, chase
+from tests.debugging.chases import Slip, chase
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from explorer.widgets.pages.fit.source import MAX_UPLOAD_BYTES
+from explorer.app.fit.source import MAX_UPLOAD_BYTES
 
 
 @pytest.fixture

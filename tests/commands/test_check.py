@@ -1,7 +1,7 @@
 import numpy as np
 
-from explorer.cli import main
-from tests.algorithms.debugging.chases import Slip, chase
+from explorer.commands.cli import main
+from tests.debugging.chases import Slip, chase
 
 
 def check(tmp_path, capsys, Hs):

@@ -7,7 +7,7 @@ import pytest
 from numpy.polynomial import Chebyshev
 from scipy.signal import savgol_filter
 
-from explorer.cli import main
+from explorer.commands.cli import main
 
 SERIES = Path(__file__).parents[3] / "shared/data/series"
 needs_series = pytest.mark.skipif(not SERIES.is_dir(), reason="the outside series are not here")

@@ -1,4 +1,4 @@
-from explorer.cli import main
+from explorer.commands.cli import main
 from explorer.commands.lab import copy_notebooks
 from explorer.files.notebooks import NOTEBOOKS
 

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from PIL import Image
 
-from explorer.cli import main
+from explorer.commands.cli import main
 from explorer.experiments import downdates, node_sets
 from explorer.experiments.catalogue import EXPERIMENTS
 from explorer.experiments.results import Results

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from explorer import InputError
 from explorer.experiments.node_sets import random_cloud
 from explorer.files.links import read_link, write_link
-from explorer.files.scenes import Scene
 from explorer.files.scenes_json import MAX_SCENE_BYTES, read_scene
+from explorer.scene import Scene
 
 SAMPLES = Path(__file__).parent / "samples"
 SCENE = read_scene((SAMPLES / "scene-1.json").read_bytes())

@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from explorer import AccuracyWarning, InputError, Polynomials, Rationals
-from explorer.files.scenes import MAX_NODES, MAX_OPERATIONS, Method, Operation, Replayer, Scene
 from explorer.files.scenes_json import MAX_SCENE_BYTES, read_scene, write_scene
 from explorer.files.scenes_python import scene_script
+from explorer.scene import MAX_NODES, MAX_OPERATIONS, Method, Operation, Replayer, Scene
 
 SAMPLE = (Path(__file__).parent / "samples" / "scene-1.json").read_text()
 seeded = settings(derandomize=True, deadline=None, max_examples=300)

@@ -8,8 +8,8 @@ import pytest
 from PIL import Image
 
 from explorer import Chase, InputError, Polynomials, Rationals, Recorder
-from explorer.files.colours import BLANK, INVALID, PALETTE, levels, scale_of
-from explorer.files.marks import bulge_entries, marks_at
+from explorer.player.colours import BLANK, INVALID, PALETTE, levels, scale_of
+from explorer.player.marks import bulge_entries, marks_at
 from explorer.widgets import show
 from explorer.widgets.measuring import sample_steps
 from explorer.widgets.views.outlines import border

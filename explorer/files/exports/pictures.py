@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from PIL import Image, ImageColor
 
-from explorer.algorithms.tape import Chase
-from explorer.files.colours import PALETTE
+from explorer.player.colours import PALETTE
+from explorer.tape import Chase
 
 if TYPE_CHECKING:
     from explorer.files.exports.slide import Slide

@@ -10,10 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.patches import Circle, Rectangle, RegularPolygon
 
-from explorer.algorithms.compiled import Array
-from explorer.algorithms.tape import Chase, Frame
-from explorer.files.colours import BLANK, DECADES, PALETTE, levels, scale_of
-from explorer.files.marks import (
+from explorer.arrays import Array
+from explorer.player.colours import BLANK, DECADES, PALETTE, levels, scale_of
+from explorer.player.marks import (
     ACTIVE,
     BULGE,
     SEAT,
@@ -24,6 +23,7 @@ from explorer.files.marks import (
     matrix_of,
     narrate,
 )
+from explorer.tape import Chase, Frame
 
 INK, FAINT, NODE, POLE = "#1d2939", "#667085", "#244c98", "#b3450c"
 INKS = (INK, FAINT, NODE, POLE, ACTIVE, BULGE, SEAT)

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from explorer.algorithms.compiled import Array
-from explorer.algorithms.exceptions import InputError
-from explorer.algorithms.tape import Chase, Condition, Frame, State, Step
+from explorer.arrays import Array
+from explorer.exceptions import InputError
+from explorer.tape import Chase, Condition, Frame, State, Step
 
 VERSION = 1
 MAX_STEPS = 100_000

@@ -4,13 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
-from explorer.algorithms.exceptions import InputError
-from explorer.algorithms.tape import Chase
+from explorer.exceptions import InputError
 from explorer.files.exports.tape import chase_from_arrays, is_saved_chase
 from explorer.files.snapshots.budget import MAX_UNPACKED_BYTES, Budget
 from explorer.files.snapshots.choosing import choose
 from explorer.files.snapshots.mat import HEADER_BYTES, read_mat
 from explorer.files.snapshots.npy import PICKLED, read_npy, read_npz
+from explorer.tape import Chase
 
 __all__ = ["load_snapshots", "read_snapshots"]
 

@@ -1,8 +1,8 @@
 """What the readers of array files share: the limits, and what a variable can be."""
 
-from explorer.algorithms.compiled import Array
-from explorer.algorithms.debugging.snapshots import MAX_SNAPSHOTS
-from explorer.algorithms.exceptions import InputError
+from explorer.arrays import Array
+from explorer.debugging.snapshots import MAX_SNAPSHOTS
+from explorer.exceptions import InputError
 
 MAX_UNPACKED_BYTES = 500_000_000
 MAX_ARRAYS = 2 * MAX_SNAPSHOTS + 1000

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from explorer.algorithms.compiled import Array
-from explorer.algorithms.exceptions import InputError
+from explorer.arrays import Array
+from explorer.exceptions import InputError
 from explorer.files.snapshots.budget import Variable
 
 Series = Array | list[Array]

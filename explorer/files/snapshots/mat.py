@@ -11,8 +11,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from explorer.algorithms.compiled import Array
-from explorer.algorithms.exceptions import InputError
+from explorer.arrays import Array
+from explorer.exceptions import InputError
 from explorer.files.snapshots.budget import Budget, Variable
 
 HEADER_BYTES = 128

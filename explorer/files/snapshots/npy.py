@@ -10,7 +10,7 @@ import zlib
 import numpy as np
 from numpy.lib import format as npy_format
 
-from explorer.algorithms.exceptions import InputError
+from explorer.exceptions import InputError
 from explorer.files.snapshots.budget import Budget, Variable
 
 PICKLED = "Python objects, which are never unpickled"

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from explorer.algorithms.compiled import Array
+from explorer.arrays import Array
 from explorer.files.tables.rows import BadCell
 
 ORDERS = ("dmy", "mdy", "ymd")

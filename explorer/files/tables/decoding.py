@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from explorer.algorithms.exceptions import InputError
+from explorer.exceptions import InputError
 
 CODE_PAGES = [f"cp{n}" for n in (1252, 1250, 1251, *range(1253, 1259), 874, 932, 936, 949, 950)]
 _MARKS = {

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from explorer.algorithms.exceptions import InputError
+from explorer.exceptions import InputError
 from explorer.files.tables.cells import is_value
 from explorer.files.tables.rows import MAX_COLUMNS, Rows, check_size
 

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from explorer.algorithms.exceptions import InputError
+from explorer.exceptions import InputError
 from explorer.files.tables.cells import is_missing, is_text, is_value
 from explorer.files.tables.delimited import split
 from explorer.files.tables.rows import Rows, quoted

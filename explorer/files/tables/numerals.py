@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from explorer.algorithms.compiled import Array
+from explorer.arrays import Array
 from explorer.files.tables.rows import BadCell, Stored
 
 MARKS = ("point", "comma")

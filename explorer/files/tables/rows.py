@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from explorer.algorithms.exceptions import InputError
+from explorer.exceptions import InputError
 
 MAX_BYTES = 100_000_000
 MAX_ROWS = 2_000_000

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from explorer.algorithms.compiled import Array
-from explorer.algorithms.exceptions import InputError
-from explorer.algorithms.fitting import fit, rolling_fit
-from explorer.files.typed import parse_number
+from explorer.arrays import Array
+from explorer.exceptions import InputError
+from explorer.fitting import fit, rolling_fit
+from explorer.notation import parse_number
 
 MAX_POLES_LENGTH = 100_000
 _DAY = 86400.0

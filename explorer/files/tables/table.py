@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from explorer.algorithms.compiled import Array
-from explorer.algorithms.exceptions import InputError
+from explorer.arrays import Array
+from explorer.exceptions import InputError
 from explorer.files.tables import dates, numerals
 from explorer.files.tables.cells import is_missing, is_number, is_text, is_time, is_value, tidy
 from explorer.files.tables.decoding import CODE_PAGES, decode

@@ -7,7 +7,7 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
-from explorer.algorithms.exceptions import InputError
+from explorer.exceptions import InputError
 from explorer.files.tables.cells import is_value
 from explorer.files.tables.rows import Rows, Stored, check_size, quoted
 

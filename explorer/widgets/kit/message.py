@@ -7,7 +7,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from explorer.algorithms.exceptions import InputError
+from explorer.exceptions import InputError
 from explorer.widgets.kit.layout import styled
 
 

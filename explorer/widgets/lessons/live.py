@@ -10,8 +10,8 @@ import ipywidgets as widgets
 import numpy as np
 from numpy.typing import ArrayLike
 
-from explorer.algorithms.exceptions import AccuracyWarning
-from explorer.algorithms.tape import Chase
+from explorer.exceptions import AccuracyWarning
+from explorer.tape import Chase
 from explorer.widgets.kit import LogPlot, Message, Redraw, card, column, field, row, styled
 from explorer.widgets.kit.plot import PENS, figure, linear_scale, round_ticks, set_points, set_range
 from explorer.widgets.viewer import Viewer, show_points

@@ -6,7 +6,7 @@ from html import escape
 
 import ipywidgets as widgets
 
-from explorer.algorithms.exceptions import InputError
+from explorer.exceptions import InputError
 from explorer.widgets.kit import Message, button, card, row, styled
 
 

@@ -6,10 +6,10 @@ import ipywidgets as widgets
 import numpy as np
 from numpy.typing import ArrayLike
 
-from explorer.algorithms.checks import spell
-from explorer.algorithms.compiled import Array
 from explorer.algorithms.polynomials import Polynomials
-from explorer.files.scenes import Point
+from explorer.arrays import Array
+from explorer.notation import spell
+from explorer.scene import Point
 from explorer.widgets.kit import Message, button, card, row, styled
 from explorer.widgets.lessons.live import choice, reading, slider
 from explorer.widgets.views.matrix import MatrixView, legend_widget

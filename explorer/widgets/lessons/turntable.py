@@ -5,8 +5,8 @@ import ipywidgets as widgets
 import numpy as np
 from numpy.typing import ArrayLike
 
-from explorer.algorithms.debugging import Recorder
-from explorer.files.marks import Marks
+from explorer.debugging import Recorder
+from explorer.player.marks import Marks
 from explorer.widgets.kit import Message, button, card, field, row, styled
 from explorer.widgets.kit.plot import figure, linear_scale, set_points
 from explorer.widgets.lessons.live import choice, follow, reading, slider

@@ -7,10 +7,10 @@ from html import escape
 import ipywidgets as widgets
 import numpy as np
 
-from explorer.algorithms.tape import Chase, Frame
-from explorer.files.colours import scale_of
-from explorer.files.marks import SHIFTED, VECTOR_NAMES, bulge_entries, marks_at, matrix_of
-from explorer.files.typed import format_number
+from explorer.notation import format_number
+from explorer.player.colours import scale_of
+from explorer.player.marks import SHIFTED, VECTOR_NAMES, bulge_entries, marks_at, matrix_of
+from explorer.tape import Chase, Frame
 from explorer.widgets.kit import card, field, heading, note, row, set_visible, styled, switch
 from explorer.widgets.views.matrix import MatrixView, legend, legend_widget
 

@@ -10,10 +10,10 @@ import ipywidgets as widgets
 import numpy as np
 from PIL import Image
 
-from explorer.algorithms.compiled import Array
-from explorer.files.colours import BLANK, DECADES, PALETTE, levels, scale_of
-from explorer.files.marks import ACTIVE, BULGE, SEAT, SHIFTED, VECTOR_NAMES, Marks, bulge_entries
-from explorer.files.typed import format_number
+from explorer.arrays import Array
+from explorer.notation import format_number
+from explorer.player.colours import BLANK, DECADES, PALETTE, levels, scale_of
+from explorer.player.marks import ACTIVE, BULGE, SEAT, SHIFTED, VECTOR_NAMES, Marks, bulge_entries
 from explorer.widgets.kit import set_class, styled
 from explorer.widgets.kit.plot import figure, linear_scale, round_ticks, set_points, set_range
 from explorer.widgets.views.outlines import LIFT, border, box, ring, stack

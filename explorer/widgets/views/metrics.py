@@ -7,8 +7,8 @@ import bqplot
 import ipywidgets as widgets
 import numpy as np
 
-from explorer.algorithms.tape import Chase
-from explorer.files.marks import ACTIVE, DUST
+from explorer.player.marks import ACTIVE, DUST
+from explorer.tape import Chase
 from explorer.widgets.kit import LogPlot, Redraw, card, set_class, styled
 from explorer.widgets.kit.plot import PENS, figure, linear_scale, set_points, set_range
 from explorer.widgets.measuring import Measurer

@@ -4,8 +4,8 @@ from html import escape
 
 import ipywidgets as widgets
 
-from explorer.algorithms.tape import Chase
-from explorer.files.marks import narrate
+from explorer.player.marks import narrate
+from explorer.tape import Chase
 from explorer.widgets.kit import styled
 
 Fault = tuple[int, str]  # a step that is wrong, and what is wrong with it

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from explorer.algorithms.compiled import Array
+from explorer.arrays import Array
 
 MOST_EDGES = 400  # a more ragged set of changed entries is marked by the box around it
 

@@ -10,10 +10,10 @@ import bqplot
 import numpy as np
 from numpy.typing import ArrayLike
 
-from explorer.algorithms.compiled import Array
-from explorer.files.marks import ACTIVE, BULGE
-from explorer.files.scenes import Point
-from explorer.files.typed import INFINITY
+from explorer.arrays import Array
+from explorer.notation import INFINITY
+from explorer.player.marks import ACTIVE, BULGE
+from explorer.scene import Point
 from explorer.widgets.kit import Redraw, button, column, row, set_visible, styled
 from explorer.widgets.kit.layout import switch
 from explorer.widgets.kit.plot import figure, linear_scale, round_ticks, set_points, set_range

@@ -9,7 +9,7 @@ import anywidget
 import ipywidgets as widgets
 import traitlets
 
-from explorer.algorithms.tape import Step
+from explorer.tape import Step
 from explorer.widgets.kit import Redraw, button, row, set_visible, styled
 from explorer.widgets.kit.layout import field, static
 from explorer.widgets.kit.redraw import SHORTEST_REST, running_loop

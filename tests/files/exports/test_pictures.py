@@ -6,10 +6,10 @@ import pytest
 from PIL import Image, ImageColor, ImageSequence
 
 from explorer import Chase, InputError, Polynomials, Rationals
-from explorer.algorithms.tape import State
-from explorer.files.colours import PALETTE, levels, scale_of
 from explorer.files.exports import chase_gif, frame_png, frame_svg, pictures
-from explorer.files.marks import ACTIVE, BULGE
+from explorer.player.colours import PALETTE, levels, scale_of
+from explorer.player.marks import ACTIVE, BULGE
+from explorer.tape import State
 
 
 @pytest.fixture(scope="module")

@@ -16,7 +16,7 @@ from hypothesis.extra import numpy as arrays
 from explorer import Chase, InputError, Polynomials
 from explorer.files.exports import chase_mat, chase_npz
 from explorer.files.snapshots import load_snapshots, read_snapshots
-from tests.algorithms.debugging.chases import chase
+from tests.debugging.chases import chase
 
 SAMPLES = Path(__file__).parent.parent / "samples"
 HS, KS = map(np.array, chase("QZ", m=4).arguments())

@@ -1,0 +1,5 @@
+"""The Explore tab."""
+
+from explorer.app.explore.page import ExplorePage
+
+__all__ = ["ExplorePage"]

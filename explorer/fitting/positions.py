@@ -1,0 +1,162 @@
+"""Values of x, held so that the difference of two is exact before it is rounded.
+
+A double cannot tell time stamps in nanoseconds apart, so each x is the sum of two doubles.
+"""
+
+import datetime
+import numbers
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from explorer.arrays import Array
+from explorer.exceptions import InputError
+
+NUMBERS, DATES, DURATIONS = "numbers", "dates", "durations"
+NANOSECONDS = 1e9
+_LOW_BITS = 2**16
+
+
+@dataclass(frozen=True)
+class Positions:
+    """x = head + tail. Dates count nanoseconds since 1970, and a missing value is NaN."""
+
+    head: Array
+    tail: Array
+    kind: str = NUMBERS
+
+    def __len__(self) -> int:
+        return len(self.head)
+
+    def __getitem__(self, index: Any) -> "Positions":
+        return Positions(self.head[index], self.tail[index], self.kind)
+
+    def __sub__(self, other: "Positions") -> Array:
+        return (self.head - other.head) + (self.tail - other.tail)
+
+    def joined(self, other: "Positions") -> "Positions":
+        head, tail = np.append(self.head, other.head), np.append(self.tail, other.tail)
+        return Positions(head, tail, self.kind)
+
+    @property
+    def unit(self) -> float:
+        """What derivatives are taken per: 1, or a second."""
+        return 1.0 if self.kind == NUMBERS else NANOSECONDS
+
+    @property
+    def is_real(self) -> bool:
+        return not np.iscomplexobj(self.head)
+
+    def labels(self) -> Array:
+        """An integer for each value, the same for equal values."""
+        labels = np.unique(self.head, return_inverse=True)[1]
+        if self.tail.any():
+            labels = np.unique(labels + 1j * self.tail, return_inverse=True)[1]
+        return labels
+
+    def describe(self, index: int) -> str:
+        """One value, for a message."""
+        head, tail = self.head[index], self.tail[index]
+        if self.kind == DATES and np.isfinite(head):
+            stamp = np.datetime64((int(head.real) + int(tail)) // 1000, "us")
+            return np.datetime_as_string(stamp, unit="auto") if not head.imag else f"{head:g}"
+        if tail and self.kind == NUMBERS:
+            return str(int(head.real) + int(tail))
+        value = head / self.unit
+        return f"{value if value.imag else value.real:.15g}"
+
+
+def positions(values: Any, name: str = "x") -> Positions:
+    """Read numbers, dates or durations of any shape."""
+    array = _plain(values, name)
+    if array.dtype.kind in "mM":
+        return _times(array)
+    if array.dtype.kind in "iu":
+        wide = array.astype(np.uint64 if array.dtype.kind == "u" else np.int64)
+        low = wide % _LOW_BITS
+        return _summed((wide - low).astype(float), low.astype(float), NUMBERS)
+    head = as_numbers(array, name)
+    if np.iscomplexobj(head) and not head.imag.any():
+        head = head.real.copy()
+    tail = np.zeros(head.shape)
+    if array.dtype == object:  # whole numbers among others, or past 64 bits
+        for index, value in np.ndenumerate(array):
+            if isinstance(value, numbers.Integral):
+                tail[index] = int(value) - int(head[index].real)
+    return Positions(head, tail)
+
+
+def as_numbers(values: Any, name: str) -> Array:
+    """A new array of real or complex doubles, with NaN for what is missing."""
+    array = _plain(values, name)
+    if array.dtype.kind in "mM":
+        raise InputError(f"{name} must hold numbers, not dates or durations")
+    is_complex = array.dtype.kind == "c" or (
+        array.dtype == object and any(np.iscomplexobj(value) for value in array.flat)
+    )
+    try:
+        return array.astype(complex if is_complex else float, order="C")
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{name} must hold numbers: {error}") from None
+
+
+def _plain(values: Any, name: str) -> Array:
+    """An array in which masks, None and pandas' own types are gone."""
+    if np.ma.isMaskedArray(values):
+        data = np.ma.getdata(values)
+        missing = np.array("NaT", data.dtype) if data.dtype.kind in "mM" else np.array(None)
+        values = np.where(np.ma.getmaskarray(values), missing, data)
+    try:
+        array = np.asarray(values)
+        if isinstance(values, list | tuple) and array.dtype == float and (array > 2.0**53).any():
+            array = np.asarray(values, object)  # NumPy may have rounded integers
+    except ValueError:
+        raise InputError(f"{name} must be a flat list, not lists of uneven lengths") from None
+    if array.dtype == object:
+        items = [_plain_item(item, name) for item in array.flat]
+        time = next((i for i in items if isinstance(i, np.datetime64 | np.timedelta64)), None)
+        if time is None:
+            filled = [np.nan if item is None else item for item in items]
+            return np.array(filled, object).reshape(array.shape)
+        if not all(item is None or type(item) is type(time) for item in items):
+            raise InputError(f"{name} mixes dates or durations with other values")
+        no_time = type(time)("NaT", "s")
+        return np.array([no_time if i is None else i for i in items]).reshape(array.shape)
+    if array.dtype.kind not in "biufcmM":
+        raise InputError(f"{name} holds text; convert it to numbers or dates first")
+    return array
+
+
+def _plain_item(item: Any, name: str) -> Any:
+    if item is None or type(item).__name__ in ("NAType", "NaTType"):
+        return None
+    if type(item).__name__ in ("Timestamp", "Timedelta"):
+        return item.to_numpy()  # pandas: keeps nanoseconds, and gives UTC
+    if isinstance(item, datetime.datetime) and item.tzinfo is not None:
+        item = item.astimezone(datetime.UTC).replace(tzinfo=None)
+    if isinstance(item, datetime.date):
+        return np.datetime64(item)
+    if isinstance(item, datetime.timedelta):
+        return np.timedelta64(item)
+    if not isinstance(item, numbers.Number | np.datetime64 | np.bool_):
+        raise InputError(f"{name} holds a {type(item).__name__}, which is no number or date")
+    return None if isinstance(item, float) and np.isnan(item) else item
+
+
+def _times(array: Array) -> Positions:
+    letter = array.dtype.kind
+    seconds = array.astype(f"{letter}8[s]")
+    nanoseconds = np.zeros(array.shape)
+    if np.datetime_data(array.dtype)[0] in ("ms", "us", "ns", "ps", "fs"):
+        nanoseconds = (array - seconds) / np.timedelta64(1, "ns")
+    whole = seconds.astype(np.int64)
+    low = whole % _LOW_BITS
+    high = np.where(np.isnat(array), np.nan, (whole - low) * NANOSECONDS)
+    return _summed(high, low * NANOSECONDS + nanoseconds, DATES if letter == "M" else DURATIONS)
+
+
+def _summed(high: Array, low: Array, kind: str) -> Positions:
+    """The rounded sum and its rounding error, so that equal values have equal parts."""
+    head = np.asarray(high + low)
+    return Positions(head, np.nan_to_num(np.asarray(low - (head - high))), kind)

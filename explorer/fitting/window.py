@@ -1,0 +1,235 @@
+"""The basis of a window's samples and the data vector Qᴴ(w·y), kept in step with each other.
+
+Samples with one x are one node, with their joint weight and their weighted mean.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from explorer.algorithms import checks
+from explorer.algorithms.downdating import THOROUGH
+from explorer.algorithms.polynomials import Polynomials
+from explorer.algorithms.rationals import Rationals
+from explorer.algorithms.recurrence import Bands
+from explorer.arrays import Array, length
+from explorer.exceptions import InputError
+from explorer.fitting import truncated
+from explorer.fitting.expansion import Expansion, from_matrices, from_parts, to_parts
+from explorer.fitting.least_squares import Fit, solve
+from explorer.fitting.positions import Positions
+from explorer.fitting.samples import Samples, power_of_two
+from explorer.tape import Chase
+
+# Rounding errors are as large as the largest data, weights and nodes that a window has held.
+# Once these are so many times those that it holds now, it is built afresh.
+MOST_SHRINKAGE = np.array([256.0, 32.0, 64.0])
+_FAR_FROM_ZERO = 16  # widths of the window
+_CLOSE = 1e-5  # of the mean gap: removing one of two such nodes mixes their data
+_LIGHTEST = 1e-100
+
+
+class Gauge(NamedTuple):
+    """The nodes are (x − origin) / origin.unit, and the weights w / w_scale."""
+
+    origin: Positions
+    w_scale: float
+
+    def nodes(self, x: Positions) -> Array:
+        return (x - self.origin) / x.unit
+
+
+@dataclass(frozen=True)
+class Window:
+    """Immutable, so that a change that fails halfway leaves nothing behind."""
+
+    samples: Samples  # those with a weight
+    poles: Positions  # the finite ones
+    gauge: Gauge
+    homes: Array  # the node of each sample
+    basis: Any
+    data: Array
+    peaks: Array
+    chases: tuple[Chase, ...] = ()
+
+    @classmethod
+    def build(cls, samples: Samples, poles: Positions) -> "Window":
+        gauge = _choose_gauge(samples)
+        homes = _snapped(gauge.nodes(samples.x))
+        nodes, first, labels = np.unique(homes, return_index=True, return_inverse=True)
+        weights, values = _merge(samples, gauge, labels)
+        nodes, weights, values = (array[np.argsort(first)] for array in (nodes, weights, values))
+        if len(nodes) <= len(poles):
+            raise InputError("x spans too many orders of magnitude to tell enough nodes apart")
+        checks.size(len(nodes), dense=bool(len(poles)) or nodes.dtype.kind == "c")
+        basis, data = _project(nodes, weights, values, gauge.nodes(poles))
+        return cls(samples, poles, gauge, homes, basis, data, _sizes(basis, data))
+
+    def rebuilt(self) -> "Window":
+        return replace(Window.build(self.samples, self.poles), chases=self.chases)
+
+    def with_sample(self, samples: Samples, method: str) -> "Window":
+        """The window of `samples`, which are these and one more at the end."""
+        nodes, z = self.basis.nodes, self.gauge.nodes(samples.x[-1:])
+        changed = replace(self, samples=samples, homes=np.append(self.homes, z), chases=())
+        # A node can be too close to tell from another, or so far that the others blur together.
+        blurs = z not in nodes and not _are_distinct(np.append(nodes, z))
+        if blurs or samples.w[-1] > self.gauge.w_scale * 1e50:
+            return changed.rebuilt()
+        return changed._renew(z.item(), method)
+
+    def without_sample(self, index: int, method: str) -> "Window":
+        kept = np.arange(len(self.samples)) != index
+        changed = replace(self, samples=self.samples[kept], homes=self.homes[kept], chases=())
+        return changed._renew(self.homes[index].item(), method)
+
+    def with_poles(self, poles: Positions, gone: Positions, come: Positions) -> "Window":
+        """The window of `poles`, in which one has gone and one has come; none stands for ∞."""
+        changed = replace(self, poles=poles, chases=())
+        if isinstance(self.basis, Polynomials) or len(self.basis) <= len(poles):
+            return changed.rebuilt()
+        old, new = (np.append(self.gauge.nodes(pole), np.inf)[0] for pole in (gone, come))
+        return changed._follow(self.basis.replace_pole(old, new))
+
+    def idle(self) -> "Window":
+        return replace(self, chases=())
+
+    def _renew(self, z: complex, method: str) -> "Window":
+        """Take the node z out if it is there, and put it back if it has samples."""
+        window, members = self, self.homes == z
+        distances = np.abs(self.basis.nodes - z)
+        is_close = False
+        if distances.min() == 0:
+            # The last pole goes with the node, so it must be one at infinity.
+            if len(distances) == 1 or np.isfinite(self.basis.poles[-1]):
+                return self.rebuilt()
+            mean_gap = np.abs(self.basis.nodes).max() / len(distances)
+            is_close = np.partition(distances, 1)[1] < _CLOSE * mean_gap
+            window = window._follow(self.basis.downdate(z, method=method, **self._options(method)))
+        if members.any() and window.data is not None:
+            weight, value = _merge(self.samples[members], self.gauge, np.zeros(members.sum(), int))
+            window = window._follow(window.basis.update(z, weight[0]), value[0])
+        if window.data is None or is_close or window._is_worn():
+            return window.rebuilt()
+        return window
+
+    def _options(self, method: str) -> dict[str, Any]:
+        """With a pencil's left vector first, errors grow from slide to slide until all is lost."""
+        is_pencil = method == "eigenvector" and isinstance(self.basis, Rationals)
+        return THOROUGH.get(method, {}) | ({"first": "right"} if is_pencil else {})
+
+    def _follow(self, basis: Any, new: complex = 0) -> "Window":
+        data = basis.chase.carry(self.data, new)
+        peaks = self.peaks if data is None else np.maximum(self.peaks, _sizes(basis, data))
+        return replace(
+            self, basis=basis, data=data, peaks=peaks, chases=(*self.chases, basis.chase)
+        )
+
+    def _is_worn(self) -> bool:
+        sizes = _sizes(self.basis, self.data)
+        sizes[2] = _width(self.basis.nodes)
+        return not (self.peaks / MOST_SHRINKAGE <= sizes).all()
+
+    def fit(self, degree: int) -> Fit:
+        """From the leading block of the recurrence, where rounding errors allow that."""
+        samples, gauge, data = self.samples, self.gauge, self.data
+        is_faithful = (
+            len(data) > degree
+            and np.array_equal(self.homes, gauge.nodes(samples.x))
+            and samples.w.min() / _LIGHTEST > max(gauge.w_scale, samples.w.max())
+            and length(data) <= 1e4 * length(data[: degree + 1]) < np.inf
+        )
+        if not is_faithful:
+            return solve(samples, degree, self.poles)
+        middle = np.argmin(np.abs(self.homes - self.homes.mean()))
+        origin, unit = samples.x[middle], samples.x.unit
+        H, K = _leading_block(self.basis, degree)
+        H = unit * (H - self.homes[middle] * (np.eye(*H.shape) if K is None else K))
+        z = samples.x - origin
+        states = from_matrices(H, K, length(self.basis.weights), data[: degree + 1])
+        expansion = Expansion(states, origin, float(np.abs(z).max()) or 1.0)
+        if not expansion.is_sound(z):
+            return solve(samples, degree, self.poles)
+        with np.errstate(over="ignore", invalid="ignore"):
+            residual = np.hypot(length(data[degree + 1 :]), self._scatter()) * gauge.w_scale
+            coefficients = expansion.coefficients() * gauge.w_scale
+        is_real = samples.is_real(self.poles)
+        return Fit(expansion, coefficients, residual, samples.x, self.poles, is_real)
+
+    def _scatter(self) -> float:
+        """The part of the residual that lies between samples with one x."""
+        if len(self.homes) == len(self.data):
+            return 0.0
+        labels = np.unique(self.homes, return_inverse=True)[1]
+        weights, values = _merge(self.samples, self.gauge, labels)
+        means = (values / weights)[labels]
+        return length(self.samples.w / self.gauge.w_scale * (self.samples.y - means))
+
+
+def _choose_gauge(samples: Samples) -> Gauge:
+    """Nodes and weights stay the caller's own, unless that would cost digits or range."""
+    x = samples.x
+    origin = Positions(np.array(0.0), np.array(0.0), x.kind)
+    offsets = x - x[0]
+    if np.abs(x.head).max() / _FAR_FROM_ZERO > _width(offsets):
+        origin = x[np.argmin(np.abs(offsets - offsets.mean()))]
+    heaviest = samples.w.max()
+    return Gauge(origin, 1.0 if 1e-8 < heaviest < 1e8 else power_of_two(heaviest))
+
+
+def _width(nodes: Array) -> float:
+    return float(max(np.ptp(nodes.real), np.ptp(nodes.imag)))
+
+
+def _sizes(basis: Any, data: Array) -> Array:
+    return np.array([length(data), basis.weights.max(), np.abs(basis.nodes).max()])
+
+
+def _are_distinct(nodes: Array) -> bool:
+    try:
+        checks.distinct(nodes)
+    except InputError:
+        return False
+    return True
+
+
+def _snapped(z: Array) -> Array:
+    """z, with values that no matrix of these nodes could tell apart made equal."""
+    step = 4 * power_of_two(checks.resolution(z))
+    return z if _are_distinct(np.unique(z)) else np.round(z / step) * step
+
+
+def _merge(samples: Samples, gauge: Gauge, labels: Array) -> tuple[Array, Array]:
+    """The weight of each node, and its entry of w·y."""
+    w = np.maximum(samples.w / gauge.w_scale, _LIGHTEST)
+    weights = np.sqrt(np.bincount(labels, w * w))
+    shares = w * (w / weights[labels]) * samples.y
+    return weights, from_parts([np.bincount(labels, part) for part in to_parts(shares)])
+
+
+def _project(nodes: Array, weights: Array, values: Array, poles: Array) -> tuple[Any, Array]:
+    """The basis and Qᴴ·values, by adding one node at a time."""
+    if not len(poles) and nodes.dtype.kind == "f":  # the same sweeps, with no tape
+        parts = []
+        for part in to_parts(values):
+            state = truncated.empty_state(len(nodes) - 1, tridiagonal=True)
+            truncated.absorb(state, np.empty(0, complex), nodes, weights, part)
+            parts.append(state[2])
+        return Polynomials(nodes, weights, keep_q=False), from_parts(parts)
+    basis: Any = Polynomials(nodes[:1], weights[:1], keep_q=False)
+    if len(poles):
+        basis = Rationals(nodes[:1], weights[:1], poles=[], keep_q=False)
+    data = values[:1]
+    for j in range(1, len(nodes)):
+        basis = basis.update(nodes[j], weights[j], *poles[j - 1 : j])
+        data = basis.chase.carry(data, values[j])
+    return basis, data
+
+
+def _leading_block(basis: Any, n: int) -> tuple[Array, Array | None]:
+    """Rows 0 to n and columns 0 to n − 1 of H and K, without making a tridiagonal H dense."""
+    H, K = basis._recurrence.matrix, basis._recurrence.K
+    if isinstance(H, Bands):
+        H = Bands(H.a[: n + 1], H.b[:n]).dense()
+    return H[: n + 1, :n], None if K is None else K[: n + 1, :n]

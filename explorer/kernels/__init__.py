@@ -1,0 +1,1 @@
+"""One rotation, and all that knows about Numba, LLVM, caches or memory."""

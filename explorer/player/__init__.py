@@ -1,0 +1,1 @@
+"""The JavaScript player, and the Python that packs a tape for it."""

@@ -1,0 +1,178 @@
+"""The record of an operation: a `Chase` of steps, and the `Frame` after each."""
+
+import operator
+import threading
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from explorer.arrays import Array, read_only
+from explorer.exceptions import InputError
+from explorer.tape import metrics
+from explorer.tape.replay import Cursor
+from explorer.tape.steps import State, Step
+
+if TYPE_CHECKING:
+    from explorer.debugging import Fault
+
+
+class Condition(NamedTuple):
+    """Both sides of one of the paper's conditions on an eigenvector."""
+
+    name: str
+    value: float
+    bound: float
+
+
+class Chase(Sequence[Step]):
+    """The steps of one operation. `frame(i)` is the state after i of them.
+
+    `method` is the method whose result was kept, `discarded` what its deflation threw away
+    relative to the norm, and `conditions` what the eigenvector method measured.
+    """
+
+    def __init__(
+        self,
+        start: State | Callable[[], State],
+        steps: Iterable[Step] | Callable[[], Iterable[Step]],
+        *,
+        pencil: bool,
+        title: str = "",
+        shift: complex | None = None,
+        method: str | None = None,
+        discarded: float = 0.0,
+        conditions: tuple[Condition, ...] = (),
+        result: Callable[[], State] | None = None,
+        carry: Callable[[Array, complex], Array | None] | None = None,
+    ) -> None:
+        # Callables put off the work of telling a chase until someone looks at it.
+        self._start, self._result, self._carry = start, result, carry
+        self._tell = steps if callable(steps) else tuple(steps)
+        self.pencil, self.title, self.shift = pencil, title, shift
+        self.method, self.discarded, self.conditions = method, discarded, conditions
+        self._cursor: Cursor | None = None
+        self._lock = threading.Lock()
+
+    @classmethod
+    def from_snapshots(cls, Hs: Any, Ks: Any = None) -> "Chase":
+        """A chase from the matrix, or the pencil, after each step of anyone's code."""
+        from explorer import debugging
+
+        return debugging.from_snapshots(Hs, Ks)
+
+    def first_fault(self) -> "Fault | None":
+        """The first wrong step and what is wrong with it, or None."""
+        from explorer import debugging
+
+        return debugging.first_fault(self)
+
+    @cached_property
+    def _steps(self) -> tuple[Step, ...]:
+        return tuple(self._tell()) if callable(self._tell) else self._tell
+
+    def __len__(self) -> int:
+        return len(self._steps)
+
+    @overload
+    def __getitem__(self, i: int) -> Step: ...
+    @overload
+    def __getitem__(self, i: slice) -> Sequence[Step]: ...
+    def __getitem__(self, i: int | slice) -> Step | Sequence[Step]:
+        return self._steps[i]
+
+    def __repr__(self) -> str:
+        return f"<Chase of {len(self)} steps{': ' if self.title else ''}{self.title}>"
+
+    def frame(self, i: int) -> "Frame":
+        """The state after i steps, from 0 to `len(self)`. Negative i count from the last frame."""
+        i, last = operator.index(i), len(self)
+        if not -last - 1 <= i <= last:
+            raise NoSuchFrame(f"there is no frame {i}: this chase has frames 0 to {last}")
+        return Frame(self, i % (last + 1))
+
+    def fork(self) -> "Chase":
+        """The same tape with a cursor of its own, so that two readers do not drag each other."""
+        twin = object.__new__(type(self))
+        twin.__setstate__(self.__getstate__())
+        return twin
+
+    def carry(self, vector: ArrayLike, new: complex = 0) -> Array | None:
+        """Turn Qᴴd into that of the result, without Q. `new` is an added node's entry of d.
+
+        A rebuild has no rotations to follow, and gives None.
+        """
+        if self._carry is None:
+            raise InputError("only an update, downdate or change of pole can carry a vector")
+        return self._carry(np.asarray(vector), new)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_cursor": None, "_lock": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state, _lock=threading.Lock())
+
+    @cached_property
+    def _last(self) -> State | None:
+        return self._result() if self._result else None
+
+    def _read(self, i: int, name: str) -> Any:
+        if i == len(self) and self._last is not None:
+            if name == "K" and self._last.K is None:
+                return read_only(np.eye(len(self._last.H), dtype=self._last.H.dtype))
+            return getattr(self._last, name)
+        with self._lock:
+            if self._cursor is None:
+                start = self._start() if callable(self._start) else self._start
+                self._cursor = Cursor(start, self._steps, self.pencil, self.shift)
+            array = getattr(self._cursor.seek(i), name)
+            return None if array is None else read_only(array.copy())
+
+
+class NoSuchFrame(InputError, IndexError):
+    """The index is outside the chase."""
+
+
+class _OnDemand:
+    """An array of a frame, copied from the chase's cursor when first asked for."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, frame: "Frame | None", owner: type | None = None) -> Any:
+        if frame is None:
+            return self
+        return frame.__dict__.setdefault(self.name, frame._chase._read(frame.index, self.name))
+
+
+class Frame:
+    """The state of a chase after `index` steps. Its arrays are read-only and never change.
+
+    `weight_vector` is Qᴴw, and `poles` are the prescribed ones. What is unknown is None.
+    """
+
+    H, K, Q = _OnDemand(), _OnDemand(), _OnDemand()
+    nodes, weights, poles = _OnDemand(), _OnDemand(), _OnDemand()
+    weight_vector, eigenvector = _OnDemand(), _OnDemand()
+
+    def __init__(self, chase: Chase, index: int) -> None:
+        self._chase, self.index = chase, index
+
+    def __repr__(self) -> str:
+        return f"<Frame {self.index} of {len(self._chase)}>"
+
+    @property
+    def subdiagonal_poles(self) -> Array:
+        """The ratios of the subdiagonals of H and K as they stand; NaN where both are zero."""
+        return metrics.subdiagonal_poles(self.H, self.K)
+
+    @property
+    def bulge(self) -> float:
+        """The largest entry below the subdiagonal, relative to the largest of its matrix."""
+        return max(metrics.bulge(A) for A in ((self.H, self.K) if self._chase.pencil else [self.H]))
+
+    def errors(self) -> metrics.Errors:
+        """The paper's five errors, in O(m³)."""
+        return metrics.errors(State(self.H, self.K, self.Q, self.nodes, self.weights, self.poles))

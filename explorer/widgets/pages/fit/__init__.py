@@ -1,5 +1,0 @@
-"""The Fit tab: least squares in a window that slides along the user's data."""
-
-from explorer.widgets.pages.fit.page import FitPage
-
-__all__ = ["FitPage"]

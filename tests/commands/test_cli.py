@@ -1,0 +1,78 @@
+import subprocess
+import warnings
+
+import pytest
+
+from explorer import AccuracyWarning, InputError
+from explorer.commands import serve
+from explorer.commands.cli import COMMANDS, main
+from tests.servers import COMMAND
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["--port", "http"], "0 to 65535"),
+        (["--port", "65536"], "0 to 65535"),
+        (["--idle-timeout", "0"], "from 1 up"),
+        (["--max-visitors", "-3"], "from 1 up"),
+        (["--base-url", "http://example/"], "/chase/"),
+        (["--colour"], "--colour"),
+        (["dance"], "dance"),
+        (["--port", "9000", "lab"], "go after it"),
+    ],
+)
+def test_bad_arguments_get_one_line_and_status_2(arguments, cause, capsys):
+    assert main(arguments) == 2
+    out, err = capsys.readouterr()
+    assert out == ""
+    assert err.count("\n") == 1
+    assert cause in err
+
+
+@pytest.mark.parametrize(
+    ("error", "status", "line"),
+    [
+        (InputError("two\nlines"), 2, "chase-explorer: error: two lines\n"),
+        (PermissionError(13, "Not yours", "a.csv"), 2, "chase-explorer: error: a.csv: Not yours\n"),
+        (KeyboardInterrupt(), 130, ""),
+    ],
+)
+def test_a_command_that_fails_shows_no_traceback(error, status, line, monkeypatch, capsys):
+    def run(args):
+        raise error
+
+    monkeypatch.setattr(serve, "run", run)
+    assert main([]) == status
+    assert capsys.readouterr().err == line
+
+
+@pytest.mark.filterwarnings("always")
+def test_a_warning_is_one_line(monkeypatch, capsys):
+    def run(args):
+        warnings.warn("digits were lost", AccuracyWarning, stacklevel=1)
+        return 0
+
+    monkeypatch.setattr(serve, "run", run)
+    assert main([]) == 0
+    assert capsys.readouterr().err == "chase-explorer: warning: digits were lost\n"
+
+
+@pytest.mark.parametrize("prefix", ["a/b", "/a/b", "a/b/", "//a//b/"])
+def test_a_prefix_may_be_typed_with_or_without_slashes(prefix, monkeypatch):
+    seen = []
+    monkeypatch.setattr(serve, "run", lambda args: seen.append(args.base_url) or 0)
+    main(["--base-url", prefix])
+    assert seen == ["/a/b/"]
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_command_has_help(name, capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main([name, "--help"])
+    assert f"usage: chase-explorer {name}" in capsys.readouterr().out
+
+
+def test_the_help_lists_the_commands_from_any_folder(tmp_path):
+    text = subprocess.check_output([*COMMAND, "--help"], cwd=tmp_path, text=True)
+    assert all(name in text for name in [*COMMANDS, "--port", "--no-browser"])
