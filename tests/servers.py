@@ -13,7 +13,7 @@ from urllib.parse import urlsplit
 
 import psutil
 import requests
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 COMMAND = (sys.executable, "-P", "-m", "explorer")
 PATIENCE = 90  # seconds: generous, because a busy machine must not fail a test
@@ -137,3 +137,11 @@ def visitor(browser, **options):
         yield page
     finally:
         context.close()
+
+
+def run_all_cells(page):
+    """Press Run All in JupyterLab, once the notebook's kernel is connected."""
+    # The execution indicator reads "idle" before there is a kernel; the status bar does not.
+    expect(page.locator("#jp-main-statusbar")).to_contain_text("| Idle", timeout=PATIENCE * 1000)
+    page.locator(".lm-MenuBar").get_by_text("Run", exact=True).click()
+    page.locator(".lm-Menu [data-command='runmenu:run-all']").click()

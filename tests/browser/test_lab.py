@@ -3,6 +3,8 @@
 import nbformat
 from playwright.sync_api import expect
 
+from tests.servers import run_all_cells
+
 CELLS = (
     "from explorer import Chase, Polynomials\nfrom explorer.widgets import show\n"
     "basis = Polynomials([0, 1, 2, 3j])\nshow(basis)",
@@ -16,9 +18,7 @@ def test_two_viewers_share_the_arrow_keys(lab, new_page):
     nbformat.write(notebook, lab.folder / "viewers.ipynb")
     page = new_page(viewport={"width": 1500, "height": 1700})
     page.goto(lab.link("viewers.ipynb"))
-    expect(page.locator(".jp-Notebook-ExecutionIndicator")).to_have_attribute("data-status", "idle")
-    page.locator(".lm-MenuBar").get_by_text("Run", exact=True).click()
-    page.locator(".lm-Menu [data-command='runmenu:run-all']").click()
+    run_all_cells(page)
 
     first, second = (page.locator(".chase-narration").nth(n) for n in (0, 1))
     expect(second).to_contain_text("Step 0 of 2")

@@ -2,6 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from explorer.files.notebooks import NOTEBOOKS
+from tests.servers import run_all_cells
 
 LESSONS = [path.name for path in sorted(NOTEBOOKS.glob("lessons/*.ipynb"))]
 
@@ -48,9 +49,7 @@ def test_dragging_a_node_off_the_line_fills_the_matrix(server, page):
 
 def test_a_lesson_in_jupyterlab(lab, page):
     page.goto(lab.link(f"lessons/{LESSONS[0]}"))
-    expect(page.locator(".jp-Notebook-ExecutionIndicator")).to_have_attribute("data-status", "idle")
-    page.locator(".lm-MenuBar").get_by_text("Run", exact=True).click()
-    page.locator(".lm-Menu [data-command='runmenu:run-all']").click()
+    run_all_cells(page)
     page.get_by_role("button", name="Aim").click()
     expect(page.locator(".chase-reading")).to_contain_text("c = 0.600, s = 0.800")
     page.get_by_text("Show the answer").last.click()
