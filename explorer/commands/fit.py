@@ -14,7 +14,9 @@ from explorer.files.tables.dates import ORDERS
 from explorer.files.tables.numerals import MARKS
 from explorer.files.tables.rows import MAX_BYTES
 from explorer.files.tables.series import parse_poles
+from explorer.fitting import fit, rolling_fit
 
+_DAY = 86400.0
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
@@ -68,12 +70,27 @@ def run(args: argparse.Namespace) -> int:
     series = table.series(
         args.x, args.y, args.weights, args.imag, decimal=args.decimal, date_order=args.dates
     )
-    fitted = series.fitted(args.degree, args.window, poles, args.at, args.derivative)
+    fitted = _fit(args, series, poles)
     sys.stdout.writelines(series.csv(fitted))
     print(series.summary(), _describe(args, series, len(poles), fitted), sep="\n", file=sys.stderr)
     if args.imag is None and args.y is None and (imag := table.imaginary_partner()) is not None:
         print(f"To fit complex values, add --imag {imag + 1}.", file=sys.stderr)
     return 0
+
+
+def _fit(args: argparse.Namespace, series: Series, poles: list[complex]) -> Array:
+    """For each sample, the value or derivative of the fit to its window, or to all."""
+    x, places, per = series.x, np.array(poles, complex), np.float64(1)
+    if series.has_dates:  # the library counts seconds since 1970
+        since = (x.min() - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+        places, per = since + places * _DAY, np.float64(_DAY) ** args.derivative
+    if args.window is None:
+        return per * fit(x, series.y, args.degree, series.weights, poles=places)(x, args.derivative)
+    order = series.order()
+    part = series[order]
+    options = {"poles": places, "at": args.at, "derivative": args.derivative}
+    values = rolling_fit(part.x, part.y, args.window, args.degree, part.weights, **options)
+    return per * values[np.argsort(order)]
 
 
 def _describe(args: argparse.Namespace, series: Series, poles: int, fitted: Array) -> str:

@@ -1,18 +1,16 @@
-"""The samples chosen from a table, their fit, and the CSV that holds both."""
+"""The samples chosen from a table, and the CSV that holds them with their fit."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from explorer.arrays import Array
 from explorer.exceptions import InputError
-from explorer.fitting import fit, rolling_fit
 from explorer.notation import parse_number
 
 MAX_POLES_LENGTH = 100_000
-_DAY = 86400.0
 _ROWS_AT_ONCE = 10_000
 
 
@@ -50,28 +48,6 @@ class Series:
     def order(self) -> Array:
         """The order in which a window passes the samples: by x, unless x is complex."""
         return np.arange(len(self)) if self.x.dtype.kind == "c" else self.x.argsort(kind="stable")
-
-    def fitted(
-        self,
-        degree: int,
-        window: int | None = None,
-        poles: Sequence[complex] = (),
-        at: str = "center",
-        derivative: int = 0,
-    ) -> Array:
-        """For each sample, the value or derivative of the fit to its window, or to all."""
-        x, places, per = self.x, np.array(poles, complex), np.float64(1)
-        if self.has_dates:  # the library counts seconds since 1970
-            since = (x.min() - np.datetime64(0, "s")) / np.timedelta64(1, "s")
-            places, per = since + places * _DAY, np.float64(_DAY) ** derivative
-        if window is None:
-            return per * fit(x, self.y, degree, self.weights, poles=places)(x, derivative)
-        order = self.order()
-        part = self[order]
-        values = rolling_fit(
-            part.x, part.y, window, degree, part.weights, poles=places, at=at, derivative=derivative
-        )
-        return per * values[np.argsort(order)]
 
     def summary(self) -> str:
         """How many samples there are, and how many rows were left out and why."""

@@ -6,7 +6,7 @@ import numpy as np
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from explorer import InputError
+from explorer import InputError, fit
 from explorer.files.tables import read_table
 from explorer.files.tables.series import parse_poles
 from tests.files.tables.test_table import xlsx
@@ -29,7 +29,8 @@ def use(data, **options):
         assert len(series.x) == len(series.y) > 0
         assert np.isfinite(series.y).all()
         assert series.summary().isprintable()
-        assert "".join(series.csv(series.fitted(0))).count("\n") == len(series) + 1
+        fitted = fit(series.x, series.y, 0)(series.x)
+        assert "".join(series.csv(fitted)).count("\n") == len(series) + 1
 
 
 @quickly
