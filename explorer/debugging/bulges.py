@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from explorer.arrays import Array
-from explorer.debugging.faults import Fault
+from explorer.debugging.faults import Fault, FaultKind
 from explorer.debugging.moves import Move, named
 from explorer.debugging.snapshots import Snapshots
 from explorer.debugging.unitary import largest, span, strip
@@ -96,15 +96,16 @@ class Course:
         which, row = np.unravel_index(left.argmax(), left.shape)
         words = self._words(int(which), rows[1 + row], column, float(left.max()))
         word = "column" if self.mirrored else "row"
-        if early := self.hopeless(step, column):
+        if early := self.unclearable(step, column):
             return early
         lines = self.moves[step].columns if self.mirrored else self.moves[step].rows
         return Fault(
             opener.get(step, step),
             f"The transformation of {named(word, lines)} does not clear the bulge: {words} {HINT}",
+            FaultKind.BULGE,
         )
 
-    def hopeless(self, step: int, column: int) -> Fault | None:
+    def unclearable(self, step: int, column: int) -> Fault | None:
         """The earlier step to blame, if nothing done to these rows could clear both H and K."""
         held = strip(self.at(step - 1)[:, :, column : column + 1], self.move(step).rows)
         if held.shape[1] < 2 or step < 2 or np.linalg.norm(held, -2) <= self.negligible:
@@ -113,6 +114,7 @@ class Course:
             self._unprepared(step),
             f"This step leaves a bulge that no rotation can clear from both H and K: "
             f"{np.linalg.norm(held, -2):.1e} of the norm must stay. {HINT}",
+            FaultKind.BULGE,
         )
 
     def _words(self, which: int, row: int, column: int, size: float) -> str:
@@ -135,7 +137,9 @@ class Course:
         below = np.abs(held[:, 1:])
         which, row = np.unravel_index(below.argmax(), below.shape)
         words = self._words(int(which), column + 2 + int(row), column, float(below.max()))
-        return Fault(culprit, f"The chase leaves its bulge behind: {words} {SKIPPED}")
+        return Fault(
+            culprit, f"The chase leaves its bulge behind: {words} {SKIPPED}", FaultKind.BULGE
+        )
 
     def _unprepared(self, step: int) -> int:
         """The earlier step that left H and K with bulges that no one rotation clears."""
@@ -169,11 +173,11 @@ def bulge_fault(
     return _abandoned(snapshots, moves, opener, bulges, start)
 
 
-def hopeless_bulge(snapshots: Snapshots, moves: Sequence[Move], step: int) -> Fault | None:
+def unclearable_bulge(snapshots: Snapshots, moves: Sequence[Move], step: int) -> Fault | None:
     """The earlier step to blame, if this one zeroed a pencil's bulge that it could not clear."""
     courses = [Course(snapshots, moves, mirrored=mirrored) for mirrored in (False, True)]
     targets = [(course, course.target(step)) for course in courses if moves[step].one_sided]
-    faults = (course.hopeless(step, column) for course, column in targets if column is not None)
+    faults = (course.unclearable(step, column) for course, column in targets if column is not None)
     return next(faults, None)
 
 
@@ -242,6 +246,7 @@ def _not_triangular(snapshots: Snapshots, moves: Sequence[Move]) -> Fault | None
                 step,
                 f"K is not triangular again: its bulge {entry(1, row, column)} should be gone, "
                 f"and is {new.max():.1e} of the norm. {HINT}",
+                FaultKind.BULGE,
             )
         whole_steps = -1
     return None
@@ -280,6 +285,7 @@ def _abandoned(
         culprit,
         f"The chase leaves its bulge behind: {entry(*place)} should be gone, and is "
         f"{size:.1e} of the norm. {SKIPPED}",
+        FaultKind.BULGE,
     )
 
 

@@ -4,13 +4,14 @@ import numpy as np
 
 from explorer.arrays import Array
 from explorer.debugging import unitary
+from explorer.debugging.faults import Complaint, FaultKind
 from explorer.debugging.moves import Change, Move, hull, named
 from explorer.debugging.snapshots import NAMES
 from explorer.debugging.unitary import adjoint, align, largest, misfit, span
 from explorer.debugging.wording import left_out, mismatch, stray, wide, zeroed
 
 
-def diagnose(change: Change, *, whole_steps: bool) -> str:
+def diagnose(change: Change, *, whole_steps: bool) -> Complaint:
     """What went wrong. `whole_steps` says whether this chase's steps usually have both sides."""
     if change.changed.sum() == 1 or not (change.changed & ~change.zeroed).any():
         return stray(change, np.argwhere(change.changed))
@@ -29,7 +30,7 @@ def diagnose(change: Change, *, whole_steps: bool) -> str:
     return _stray_beside(change, good) if good else _general(change, moves[0])
 
 
-def _stray_beside(change: Change, move: Move) -> str:
+def _stray_beside(change: Change, move: Move) -> Complaint:
     outside = change.changed.copy()
     outside[:, span(move.rows)] = outside[:, :, span(move.columns)] = False
     return stray(change, np.argwhere(outside))
@@ -52,7 +53,7 @@ class _Side:
     def wrong(self) -> bool:
         return misfit(self.X, self.Y) > self.change.tolerance
 
-    def verified(self) -> str | None:
+    def verified(self) -> Complaint | None:
         """A slip that explains the data exactly, if one of the usual ones does."""
         X, Y, tolerance, m = self.X, self.Y, self.change.tolerance, self.change.size
         same = np.abs(Y - X) <= tolerance / 2
@@ -69,13 +70,14 @@ class _Side:
         if self.change.pencil:
             halves = [slice(0, m), slice(m, None)]
             if all(misfit(X[:, half], Y[:, half]) <= tolerance for half in halves):
-                return (
+                return Complaint(
                     f"The transformations of {self.name} in H and in K do not match: a pencil "
-                    "needs the same one on both. Was one left out, or a conjugate forgotten?"
+                    "needs the same one on both. Was one left out, or a conjugate forgotten?",
+                    FaultKind.MISMATCH,
                 )
         return self._line_left_out(same.all(axis=1))
 
-    def _zeroed(self, keep: Array, cleared: Array) -> str | None:
+    def _zeroed(self, keep: Array, cleared: Array) -> Complaint | None:
         """The other columns give U, and U tells what stood where the zero is."""
         X, Y, tolerance = self.X, self.Y, self.change.tolerance
         error = np.abs(align(X[:, keep], Y[:, keep]) @ X - Y)
@@ -94,7 +96,7 @@ class _Side:
     def _growth(self) -> Array:
         return np.linalg.norm(self.Y, axis=0) - np.linalg.norm(self.X, axis=0)
 
-    def _line_left_out(self, same: Array) -> str | None:
+    def _line_left_out(self, same: Array) -> Complaint | None:
         """Some of the rotated lines kept their old values, and the others are as they should be."""
         U = self._linear_map()
         if U is None or not same.any() or same.all():
@@ -108,9 +110,10 @@ class _Side:
         ):
             return None
         line = self.lines[int(borrowed.argmax())]
-        return (
+        return Complaint(
             f"{self.word.capitalize()} {line + 1} was left out of the update of {self.name}: it "
-            "kept its old values, so the transformation is not unitary."
+            "kept its old values, so the transformation is not unitary.",
+            FaultKind.LEFT_OUT,
         )
 
     def _linear_map(self) -> Array | None:
@@ -120,10 +123,11 @@ class _Side:
         U = np.linalg.lstsq(X.T, Y.T, rcond=None)[0].T
         return U if largest(U @ X - Y) <= self.change.tolerance else None
 
-    def not_unitary(self) -> str:
-        return (
+    def not_unitary(self) -> Complaint:
+        return Complaint(
             f"The transformation of {self.name} is not unitary: it is off by "
-            f"{misfit(self.X, self.Y):.1e} of the norm. {self._hint()}"
+            f"{misfit(self.X, self.Y):.1e} of the norm. {self._hint()}",
+            FaultKind.NOT_UNITARY,
         )
 
     def _hint(self) -> str:
@@ -157,7 +161,7 @@ def _sides(change: Change, move: Move) -> list[_Side]:
     return [_Side(change, lines, crossed, left=left) for lines, crossed, left in sides if lines]
 
 
-def _verified(change: Change, move: Move) -> str | None:
+def _verified(change: Change, move: Move) -> Complaint | None:
     sides = _sides(change, move)
     wrong = [side for side in sides if side.wrong()]
     if wrong:
@@ -172,7 +176,7 @@ def _verified(change: Change, move: Move) -> str | None:
     return _in_the_block(change, move, sides)
 
 
-def _in_the_block(change: Change, move: Move, sides: list[_Side]) -> str | None:
+def _in_the_block(change: Change, move: Move, sides: list[_Side]) -> Complaint | None:
     """The slip lies where the rows and columns cross. Replay the likely ones, and compare."""
     left, right = sides
     U, W = align(left.X, left.Y), align(right.X, right.Y)
@@ -212,15 +216,16 @@ def _refit(side: _Side, old: Array, new: Array) -> Array:
     return align(np.hstack([side.X, X[:, full]]), np.hstack([side.Y, Y[:, full]]))
 
 
-def _general(change: Change, move: Move) -> str:
+def _general(change: Change, move: Move) -> Complaint:
     for side in _sides(change, move):
         if side.wrong():
             return side.not_unitary()
     where = (
         f"{named('row', move.rows or move.lines)} and {named('column', move.columns or move.lines)}"
     )
-    return (
+    return Complaint(
         f"Where {where} cross, the entries are not those of a unitary "
         f"{'equivalence' if change.pencil else 'similarity'}. Was a row or column left out of the "
-        "update, or an entry set to zero? Do the left and right sides match?"
+        "update, or an entry set to zero? Do the left and right sides match?",
+        FaultKind.NOT_UNITARY,
     )

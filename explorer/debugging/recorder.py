@@ -1,9 +1,9 @@
 """Recording rotations as someone's code applies them."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from explorer.algorithms import checks
 from explorer.arrays import Array
@@ -18,9 +18,22 @@ class Recorder:
     With G = [[c, s], [−s̄, c]], `left` multiplies rows i and i + 1 by G, and `right` multiplies
     columns i and i + 1 by Gᴴ. Indices count from 0. A rotation that is not unitary is recorded as
     it is, for `chase.first_fault()` to find.
+
+    Parameters
+    ----------
+    H, K : array_like
+        The matrix, or the pencil, before the first rotation.
+
+    Examples
+    --------
+    >>> recorder = Recorder([[1, 2, 3], [4, 5, 6], [0, 7, 8]])
+    >>> recorder.left(0, 0.6, 0.8)
+    >>> recorder.right(0, 0.6, -0.8)
+    >>> recorder.chase.first_fault().step
+    2
     """
 
-    def __init__(self, H: Any, K: Any = None) -> None:
+    def __init__(self, H: ArrayLike, K: ArrayLike | None = None) -> None:
         parts = [square(H, "H")] + ([] if K is None else [square(K, "K")])
         if parts[0].shape != parts[-1].shape:
             raise InputError(

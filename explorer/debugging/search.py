@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from explorer.debugging.bulges import bulge, bulge_fault, hopeless_bulge
+from explorer.debugging.bulges import bulge, bulge_fault, unclearable_bulge
 from explorer.debugging.deflation import change_at, cut_fault
 from explorer.debugging.diagnosis import diagnose
-from explorer.debugging.faults import Fault
+from explorer.debugging.faults import Fault, FaultKind
 from explorer.debugging.moves import Change, Move
 from explorer.debugging.sides import Sides
 from explorer.debugging.snapshots import Snapshots
@@ -31,7 +31,7 @@ def search(snapshots: Snapshots) -> Findings:
     """Check that each step is unitary, that sides come in pairs, and that bulges go."""
     moves = [Move("idle")]
     sides = Sides(snapshots, moves)
-    fault = Fault(0, words) if (words := not_finite(snapshots[0])) else None
+    fault = Fault(0, *words) if (words := not_finite(snapshots[0])) else None
     while not fault and len(moves) < len(snapshots):
         move, fault = _read(snapshots, len(moves), sides)
         moves.append(move)
@@ -44,11 +44,13 @@ def search(snapshots: Snapshots) -> Findings:
     if not fault.message:
         kinds = Counter(move.one_sided for move in moves if move.lines)
         change = change_at(snapshots, fault.step)
-        words = diagnose(change, whole_steps=kinds[False] > kinds[True])
-        fault = Fault(fault.step, words + _bulge_stays(change, moves[fault.step]))
+        message, kind = diagnose(change, whole_steps=kinds[False] > kinds[True])
+        fault = Fault(fault.step, message + _bulge_stays(change, moves[fault.step]), kind)
     fault = _root_of(fault, snapshots, moves, sides)
-    if not snapshots.pencil and fault.step <= 2 and "do not match" in fault.message:
-        fault = Fault(fault.step, f"{fault.message} If H is half of a pencil, give K too.")
+    if not snapshots.pencil and fault.step <= 2 and fault.kind is FaultKind.MISMATCH:
+        fault = Fault(
+            fault.step, f"{fault.message} If H is half of a pencil, give K too.", fault.kind
+        )
     return Findings(moves, sides.opener, fault)
 
 
@@ -73,18 +75,18 @@ def _read(snapshots: Snapshots, step: int, sides: Sides) -> tuple[Move, Fault | 
     """The step's move and fault. A fault with no words yet is one for `diagnose`."""
     before, after = snapshots[step - 1], snapshots[step]
     if words := not_finite(after):
-        return UNKNOWN, Fault(step, words)
+        return UNKNOWN, Fault(step, *words)
     change: Change | None = None
     if before.shape != after.shape:
         move = Move("deflation")
-        if words := cut_fault(before, after, snapshots):
-            return move, Fault(step, words)
+        if message := cut_fault(before, after, snapshots):
+            return move, Fault(step, message, FaultKind.DISCARDED)
     else:
         change = change_at(snapshots, step)
         if closing := sides.close(step, change):
             return closing, None
         if not (explained := change.explain()):
-            return _guess(snapshots, step), Fault(step, "")
+            return _guess(snapshots, step), Fault(step, "", FaultKind.NOT_UNITARY)
         move = explained
     return move, None if snapshots.pencil else sides.add(step, move, change)
 
@@ -108,13 +110,15 @@ def _root_of(fault: Fault, snapshots: Snapshots, moves: list[Move], sides: Sides
         earlier = bulge_fault(completed[0], [*moves[:step], completed[1]], opener)
     else:
         earlier = bulge_fault(snapshots, moves[:step], sides.opener)
-    if not earlier and snapshots.pencil and "set to zero" in fault.message:
-        earlier = hopeless_bulge(snapshots, moves, step)
+    if not earlier and snapshots.pencil and fault.kind is FaultKind.DISCARDED:
+        earlier = unclearable_bulge(snapshots, moves, step)
     if not earlier or earlier.step >= step:
         return fault
     if earlier.step < step - 1:
         return earlier
-    return Fault(earlier.step, f"{earlier.message} It shows at step {step}: {fault.message}")
+    return Fault(
+        earlier.step, f"{earlier.message} It shows at step {step}: {fault.message}", earlier.kind
+    )
 
 
 def _guess(snapshots: Snapshots, step: int) -> Move:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from explorer.debugging.deflation import change_at
-from explorer.debugging.faults import Fault
+from explorer.debugging.faults import Fault, FaultKind
 from explorer.debugging.moves import NOWHERE, Change, Move, hull, named
 from explorer.debugging.snapshots import Snapshots
 from explorer.debugging.unitary import SMALL, adjoint, align, misfit, span
@@ -170,7 +170,7 @@ class Sides:
             if any(self._completes(half, change) for half in self.waiting[1:]):
                 return _forgotten(owed, self._due(owed))
         rows, columns = hull(owed.move.rows, move.rows), hull(owed.move.columns, move.columns)
-        return Fault(step, mismatch(rows, columns))
+        return Fault(step, *mismatch(rows, columns))
 
 
 def _forgotten(half: Half, step: int) -> Fault:
@@ -180,4 +180,5 @@ def _forgotten(half: Half, step: int) -> Fault:
         "The left and right sides do not match, so this is no similarity: there is an update of "
         f"{named(done, half.move.lines)}, but that of {named(other, half.move.lines)} "
         "was left out.",
+        FaultKind.MISMATCH,
     )
