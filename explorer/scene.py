@@ -122,8 +122,8 @@ class Scene:
         return Rationals(as_array(self.nodes), as_array(self.weights), poles=as_array(self.poles))
 
 
-class Outcome(NamedTuple):
-    """What a scene leads to."""
+class Replayed(NamedTuple):
+    """The basis and the chase that a scene gives."""
 
     basis: Basis
     chase: Chase
@@ -137,9 +137,9 @@ class Replayer:
     REMEMBERED = 4
 
     def __init__(self) -> None:
-        self._outcomes: dict[Scene, Outcome] = {}
+        self._outcomes: dict[Scene, Replayed] = {}
 
-    def __call__(self, scene: Scene) -> Outcome:
+    def __call__(self, scene: Scene) -> Replayed:
         def prefix(count: int) -> Scene:
             return Scene(scene.nodes, scene.weights, scene.poles, scene.operations[:count])
 
@@ -148,28 +148,28 @@ class Replayer:
         outcome = self._outcomes.get(prefix(done))
         if outcome is None:
             basis = scene.start()
-            outcome = Outcome(basis, basis.chase)
+            outcome = Replayed(basis, basis.chase)
         self._remember(prefix(done), outcome)
         for count in range(done + 1, total + 1):
             outcome = _apply(scene.operations[count - 1], outcome)
             self._remember(prefix(count), outcome)
         return outcome
 
-    def _remember(self, scene: Scene, outcome: Outcome) -> None:
+    def _remember(self, scene: Scene, outcome: Replayed) -> None:
         self._outcomes.pop(scene, None)
         self._outcomes[scene] = outcome
         if len(self._outcomes) > self.REMEMBERED:
             del self._outcomes[next(iter(self._outcomes))]
 
 
-def _apply(operation: Operation, before: Outcome) -> Outcome:
+def _apply(operation: Operation, before: Replayed) -> Replayed:
     arguments, options = operation.arguments(before.basis)
     with collected_warnings() as caught:
         result = getattr(before.basis, operation.kind)(*arguments, **options)
     if isinstance(result, Chase):
-        return Outcome(before.basis, result, "", before.damaged)
+        return Replayed(before.basis, result, "", before.damaged)
     warning = " ".join(caught)
-    return Outcome(result, result.chase, warning, before.damaged or bool(warning))
+    return Replayed(result, result.chase, warning, before.damaged or bool(warning))
 
 
 def as_array(points: Points) -> Array:

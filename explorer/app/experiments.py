@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 import ipywidgets as widgets
 
+from explorer.app.metric_plot import MetricPlot
+from explorer.app.table import TableView
 from explorer.experiments.catalogue import EXPERIMENTS
 from explorer.experiments.results import Results
 from explorer.experiments.trials import run_trials
@@ -25,8 +27,6 @@ from explorer.widgets.kit import (
 )
 from explorer.widgets.kit.job import Report
 from explorer.widgets.kit.plot import PENS
-from explorer.widgets.views.panel import PanelView
-from explorer.widgets.views.table import TableView
 
 if TYPE_CHECKING:
     from explorer.app.shell import App
@@ -55,7 +55,7 @@ class ExperimentsPage:
             widgets.BoundedIntText(description="k", min=1, max=1), "The removal or slide to open"
         )
         self._legend, self._table = note(""), TableView()
-        self._views: list[PanelView] = []
+        self._views: list[MetricPlot] = []
         self._grid = styled(widgets.Box(), "chase-panels")
         self._choice.observe(guard(lambda _: self._describe()), "value")
         self._case.observe(guard(lambda _: self._draw()), "value")
@@ -128,7 +128,7 @@ class ExperimentsPage:
         panels = results.panels(self._case.value)
         length = self._stage.max = results.trial(self._case.value, results.methods[0]).length
         while len(self._views) < len(panels):
-            self._views.append(PanelView(self._message.guard(self.open)))
+            self._views.append(MetricPlot(self._message.guard(self.open)))
         for view, (metric, panel) in zip(self._views, panels.items(), strict=False):
             view.draw(metric, panel, results.methods, length)
         self._grid.children = [view.widget for view in self._views[: len(panels)]]

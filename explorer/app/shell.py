@@ -14,7 +14,7 @@ from explorer.app.explore import ExplorePage
 from explorer.files.notebooks import NOTEBOOKS
 from explorer.tape import Chase
 from explorer.widgets.kit import Message, button, column, note, row, styled
-from explorer.widgets.kit.layout import static
+from explorer.widgets.kit.layout import load_styles, static
 
 TABS = ("Explore", "Compare", "Experiments", "Fit", "Debug")
 
@@ -28,6 +28,7 @@ class App:
 
     def __init__(self) -> None:
         self.explore = ExplorePage()
+        load_styles("explorer.app")
         self.pages: dict[str, Any] = {"Explore": self.explore}
         self._message = Message()
         waiting = [column(note("Loading…")) for _ in TABS[1:]]
@@ -90,5 +91,16 @@ def _lessons_menu() -> str:
 
 
 def app() -> widgets.Box:
-    """The page. Leave it as the last value of a notebook's cell."""
+    """Make the whole app, with its five tabs.
+
+    Returns
+    -------
+    ipywidgets.Box
+        The page. Leave it as the last value of a notebook's cell.
+
+    Examples
+    --------
+    >>> from explorer.widgets.app import app
+    >>> page = app()
+    """
     return App().widget

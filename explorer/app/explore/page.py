@@ -8,11 +8,10 @@ from explorer.app.explore.sharing import Sharing
 from explorer.app.explore.state import ExploreState
 from explorer.app.explore.toolbar import Toolbar
 from explorer.exceptions import InputError
-from explorer.scene import Outcome
+from explorer.scene import Point, Replayed
 from explorer.tape import Chase
 from explorer.widgets.kit import Message, Redraw, button, column, row, set_visible, styled
 from explorer.widgets.viewer import Viewer, chase_of, show_points
-from explorer.widgets.views.plane import Point
 
 SLOW = 100  # nodes; from here on the page says that it is working
 _HINTS = {
@@ -33,7 +32,7 @@ class ExplorePage:
         self.state = ExploreState()
         self.message = Message()
         self.visiting: Chase | None = None  # a chase from another tab, shown in the scene's place
-        self._shown: Outcome | None = None
+        self._shown: Replayed | None = None
         self._fitted: int | None = None  # the setting that the plane's view was fitted to
         self._refusal: Exception | None = None
         self._redraw = Redraw(self.message.guard(self._draw))

@@ -3,21 +3,24 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import anywidget
 import ipywidgets as widgets
 import traitlets
 
+from explorer.app.explore.state import ExploreState
 from explorer.exceptions import InputError
 from explorer.files import exports
 from explorer.files.links import read_link, write_link
 from explorer.files.scenes_json import MAX_SCENE_BYTES, read_scene, write_scene
 from explorer.files.scenes_python import scene_script
 from explorer.scene import Scene
+from explorer.tape import Chase
 from explorer.widgets.kit import (
     Download,
     Job,
+    Message,
     Upload,
     button,
     column,
@@ -29,21 +32,32 @@ from explorer.widgets.kit import (
 )
 from explorer.widgets.kit.layout import static
 from explorer.widgets.kit.message import sentence
+from explorer.widgets.viewer import Viewer
 
-if TYPE_CHECKING:
-    from explorer.app.explore.page import ExplorePage
+
+class Shared(Protocol):
+    """What sharing needs of the page."""
+
+    state: ExploreState
+    message: Message
+    viewer: Viewer
+    visiting: Chase | None
+
+    def act(self, action: Callable[[], object]) -> None: ...
+
+    def announce(self, size: int) -> None: ...
 
 
 class _Browser(anywidget.AnyWidget):
     """The address bar, the clipboard and the tab's storage."""
 
-    _esm = static("browser.js")
+    _esm = static("browser.js", "explorer.app")
     scene = traitlets.Unicode().tag(sync=True)
     step = traitlets.Int().tag(sync=True)  # apart, because it changes so often
 
 
 class Sharing:
-    def __init__(self, page: "ExplorePage") -> None:
+    def __init__(self, page: Shared) -> None:
         self._page, self._message = page, page.message
         guard = page.message.guard
         self._address = ""

@@ -11,34 +11,31 @@ import ipywidgets as widgets
 
 Styled = TypeVar("Styled", bound=widgets.DOMWidget)
 
-_STATIC = files("explorer.widgets") / "static"
-# kit.css comes first, so that the others can overrule it.
-_STYLE_SHEETS = sorted(
-    (path.name for path in _STATIC.iterdir() if path.name.endswith(".css")),
-    key=lambda name: (name != "kit.css", name != "views.css", name),
-)
 
-
-def static(name: str) -> str:
-    """The text of a script or style sheet that ships with the widgets."""
-    return (_STATIC / name).read_text(encoding="utf-8")
-
-
-class _StyleSheet(anywidget.AnyWidget):
-    """Never displayed: the browser loads a widget's CSS as soon as the widget exists."""
-
-    _esm = "export default {};"
-    _css = "".join(static(name) for name in _STYLE_SHEETS)
+def static(name: str, package: str = "explorer.widgets") -> str:
+    """The text of a script or style sheet in a package's `static` folder."""
+    return (files(package) / "static" / name).read_text(encoding="utf-8")
 
 
 @cache
-def _style_sheet() -> _StyleSheet:
-    return _StyleSheet()
+def load_styles(package: str) -> anywidget.AnyWidget:
+    """Send the browser all the style sheets of a package, once."""
+    names = [path.name for path in (files(package) / "static").iterdir()]
+    # kit.css comes first, so that the others can overrule it.
+    names.sort(key=lambda name: (name != "kit.css", name != "views.css", name))
+
+    class StyleSheet(anywidget.AnyWidget):
+        """Never displayed: the browser loads a widget's CSS as soon as the widget exists."""
+
+        _esm = "export default {};"
+        _css = "".join(static(name, package) for name in names if name.endswith(".css"))
+
+    return StyleSheet()
 
 
 def styled(widget: Styled, *classes: str) -> Styled:
     """Give `widget` these CSS classes, and see that the browser has their rules."""
-    _style_sheet()
+    load_styles("explorer.widgets")
     for name in classes:
         widget.add_class(name)
     return widget

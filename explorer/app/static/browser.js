@@ -1,4 +1,4 @@
-// The browser's half of pages/explore/sharing.py.
+// The browser's half of explore/sharing.py.
 function render({ model, el }) {
   const inLab = Boolean(document.querySelector(".jp-NotebookPanel"));
   // sessionStorage is the tab's own: it survives a reload, and two tabs keep two scenes.

@@ -16,7 +16,7 @@ from explorer.widgets.views.matrix import blank_image
 LOWEST, HIGHEST = -17, 3  # exponents
 
 
-class PanelView(LogPlot):
+class MetricPlot(LogPlot):
     """`picked(method, k)` is called with the point that is nearest to a click."""
 
     def __init__(self, picked: Callable[[str, int], object]) -> None:
@@ -24,10 +24,10 @@ class PanelView(LogPlot):
         self._picked, self._panel, self._title = picked, Panel(""), heading("")
         # Only an image reports where it was clicked, so a blank one lies under the curves.
         unit = {"x": linear_scale(), "y": linear_scale()}
-        glass = bqplot.Image(image=blank_image(), scales=unit)
-        glass.on_element_click(self._clicked)
+        backdrop = bqplot.Image(image=blank_image(), scales=unit)
+        backdrop.on_element_click(self._clicked)
         self._bound = bqplot.Lines(scales=self.scales, colors=["#98a2b3"], stroke_width=4)
-        self.figure.marks = [glass, self._bound, *self.figure.marks]
+        self.figure.marks = [backdrop, self._bound, *self.figure.marks]
         self.widget = card("", self._title, self.figure)
 
     def draw(self, metric: str, panel: Panel, methods: Sequence[str], length: int) -> None:
