@@ -1,1 +1,1 @@
-"""Reading and writing tables, snapshots and scenes."""
+"""Reading and writing tables, snapshots, scenes and exports."""

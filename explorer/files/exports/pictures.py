@@ -34,17 +34,71 @@ def _still(slide: "Slide", step: int, kind: str) -> bytes:
 
 
 def frame_svg(chase: Chase, step: int) -> bytes:
-    """The frame after `step` steps, with its marks and its sentence."""
+    """One frame as a 16:9 slide in SVG, with its marks and its sentence.
+
+    Parameters
+    ----------
+    chase : Chase
+    step : int
+        The frame after this many steps is drawn. Negative numbers count from the last frame.
+
+    Returns
+    -------
+    bytes
+        The SVG file.
+
+    Examples
+    --------
+    >>> from explorer import Polynomials
+    >>> b"<svg" in frame_svg(Polynomials([-1, 0, 1]).chase, 2)
+    True
+    """
     return _still(_slide(chase, _PNG_DPI, vector=True), step, "svg")
 
 
 def frame_png(chase: Chase, step: int) -> bytes:
-    """The frame after `step` steps, with its marks and its sentence."""
+    """One frame as a 16:9 slide in PNG, with its marks and its sentence.
+
+    Parameters
+    ----------
+    chase : Chase
+    step : int
+        The frame after this many steps is drawn. Negative numbers count from the last frame.
+
+    Returns
+    -------
+    bytes
+        The PNG file, of 2560 × 1440 pixels.
+
+    Examples
+    --------
+    >>> from explorer import Polynomials
+    >>> frame_png(Polynomials([-1, 0, 1]).chase, 2)[1:4]
+    b'PNG'
+    """
     return _still(_slide(chase, _PNG_DPI), step, "png")
 
 
 def chase_gif(chase: Chase, progress: Callable[[int, int], object] | None = None) -> bytes:
-    """The chase as a looping film. `progress(done, total)` may raise to cancel."""
+    """The slides of a chase as a looping film. A long or large chase is shown at even intervals.
+
+    Parameters
+    ----------
+    chase : Chase
+    progress : callable, optional
+        Called as ``progress(done, total)`` after each picture. It may raise to cancel.
+
+    Returns
+    -------
+    bytes
+        The GIF file, of 1280 × 720 pixels.
+
+    Examples
+    --------
+    >>> from explorer import Polynomials
+    >>> chase_gif(Polynomials([0, 1]).chase)[:3]
+    b'GIF'
+    """
     affordable = max(2, MAX_GIF_ENTRIES // chase.fork().frame(0).H.size)
     count = min(len(chase) + 1, MAX_GIF_PICTURES, affordable)
     steps = np.linspace(0, len(chase), count).round().astype(int).tolist()
