@@ -20,7 +20,7 @@ class Expansion:
 
     states: tuple[Array, ...]
     origin: Positions
-    reach: float  # the distance from the origin to the furthest node
+    radius: float  # the distance from the origin to the furthest node
     scale: float = 1.0
 
     @property
@@ -28,7 +28,7 @@ class Expansion:
         return self.states[0].shape[1] - self.states[0].ndim + 1
 
     def expand(self, x: Positions, order: int) -> Array:
-        """The Taylor coefficients of t ↦ f(x + reach·t), a row for each x."""
+        """The Taylor coefficients of t ↦ f(x + radius·t), a row for each x."""
         with np.errstate(all="ignore"):
             return self._expand(x - self.origin, order)[0] * self.scale
 
@@ -39,18 +39,20 @@ class Expansion:
                 state = _as_pencil(state)
             out = np.empty((len(z), order + 1), state.dtype)
             nodes = z.astype(state.dtype)
-            tallest = truncated.expand_all(state, nodes, self.reach, self.degree, out)
+            largest = truncated.expand_all(state, nodes, self.radius, self.degree, out)
             parts.append(out)
-        return from_parts(parts), tallest
+        return from_parts(parts), largest
 
-    def is_sound(self, z: Array) -> bool:
+    def is_accurate(self, z: Array) -> bool:
         """Whether rounding errors in the recurrence are harmless, for these nodes."""
-        if not truncated.is_firm(self.states[0], self.reach):
+        if not truncated.has_large_subdiagonal(self.states[0], self.radius):
             return False
         with np.errstate(all="ignore"):
-            taylor, tallest = self._expand(z, 1)
-        steepest = max(truncated.steepest(state) for state in self.states)
-        return bool(tallest <= truncated.TALLEST and np.abs(taylor[:, 1]).max() <= steepest)
+            taylor, largest = self._expand(z, 1)
+        max_slope = max(truncated.max_slope(state) for state in self.states)
+        return bool(
+            largest <= truncated.MAX_BASIS_VALUE and np.abs(taylor[:, 1]).max() <= max_slope
+        )
 
     def coefficients(self) -> Array:
         """Of g, in the basis whose numerators have positive leading coefficients."""
@@ -59,7 +61,7 @@ class Expansion:
         H, K, data = self.states[0][:, :-1, :-1]
         # Function j is det(zK − H) of the leading j × j block, over the subdiagonal of H − zK.
         h, k = H.diagonal(), K.diagonal()
-        below = np.angle(np.where(np.abs(k) * self.reach > 1e-13 * np.abs(h), -k, h))
+        below = np.angle(np.where(np.abs(k) * self.radius > 1e-13 * np.abs(h), -k, h))
         below[0] = np.angle(h[0])
         return data[0] * np.exp(1j * (_angles_of_minors(K[:, 1:].copy()) - np.cumsum(below)))
 

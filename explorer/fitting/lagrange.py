@@ -23,16 +23,16 @@ class Lagrange:
     nodes: Positions
     poles: Positions
     values: Array
-    reach: float
+    radius: float
 
     def expand(self, x: Positions, order: int) -> Array:
-        """The Taylor coefficients of t ↦ f(x + reach·t), a row for each x."""
+        """The Taylor coefficients of t ↦ f(x + radius·t), a row for each x."""
         blocks = _blocks(len(x), len(self.nodes) * (order + 1))
-        parts = [_cardinal(x[b], self.nodes, self.poles, order, self.reach) for b in blocks]
+        parts = [_cardinal(x[b], self.nodes, self.poles, order, self.radius) for b in blocks]
         return np.concatenate([part @ self.values for part in parts])
 
 
-def lagrange_fit(samples: Samples, degree: int, poles: Positions, reach: float) -> Lagrange:
+def lagrange_fit(samples: Samples, degree: int, poles: Positions, radius: float) -> Lagrange:
     """Least squares for the values. The choice of nodes keeps the normal equations well posed."""
     scale = power_of_two(np.abs(samples.y).max())
     dtype = np.result_type(samples.x.head, samples.y, poles.head)
@@ -41,7 +41,7 @@ def lagrange_fit(samples: Samples, degree: int, poles: Positions, reach: float) 
         chosen = samples[_leja_order(samples, degree, poles)]
         for block in _blocks(len(samples), degree + 1):
             part = samples[block]
-            L = _cardinal(part.x, chosen.x, poles, 0, reach)[:, 0]
+            L = _cardinal(part.x, chosen.x, poles, 0, radius)[:, 0]
             # Equation j is divided by its own node's mass, so that none underflows.
             ratios = np.minimum(part.w[:, None] / chosen.w, 1e150)
             weighted = (ratios * (ratios * L.conj())).T
@@ -50,7 +50,7 @@ def lagrange_fit(samples: Samples, degree: int, poles: Positions, reach: float) 
     if not (np.isfinite(gram).all() and np.isfinite(moments).all()):
         raise InputError(f"x or the weights span too many orders of magnitude for degree {degree}")
     _eliminate(gram, moments)
-    return Lagrange(chosen.x, poles, chosen.y + scale * moments, reach)
+    return Lagrange(chosen.x, poles, chosen.y + scale * moments, radius)
 
 
 @compiled
@@ -79,7 +79,7 @@ def _leja_order(samples: Samples, degree: int, poles: Positions) -> Array:
     return chosen
 
 
-def _cardinal(x: Positions, nodes: Positions, poles: Positions, order: int, reach: float) -> Array:
+def _cardinal(x: Positions, nodes: Positions, poles: Positions, order: int, radius: float) -> Array:
     """[i, d, j] is Taylor coefficient d, at x[i], of the function that is 1 at node j only."""
     dtype = np.result_type(x.head, nodes.head, poles.head)
     L = np.zeros((len(x), order + 1, len(nodes)), dtype)
@@ -90,13 +90,13 @@ def _cardinal(x: Positions, nodes: Positions, poles: Positions, order: int, reac
             1 / (x[:, None] - poles),
             nodes - poles[:, None],
         )
-    _multiply_out(L, reach, *(np.ascontiguousarray(array, dtype) for array in differences))
+    _multiply_out(L, radius, *(np.ascontiguousarray(array, dtype) for array in differences))
     return L
 
 
 @compiled
 def _multiply_out(
-    L: Array, reach: float, to_nodes: Array, per_gap: Array, per_pole: Array, from_poles: Array
+    L: Array, radius: float, to_nodes: Array, per_gap: Array, per_pole: Array, from_poles: Array
 ) -> None:
     """Function j is the product of (x − xₖ)/(xⱼ − xₖ) for k ≠ j, and of (xⱼ − ξₖ)/(x − ξₖ)."""
     points, terms, n = L.shape
@@ -110,12 +110,12 @@ def _multiply_out(
                 for j in range(n):
                     row[j] *= distance * per_gap[k, j]
                 for j in range(n if d else 0):
-                    row[j] += lower[j] * (reach * per_gap[k, j])
+                    row[j] += lower[j] * (radius * per_gap[k, j])
                 row[k] = own
             for d in range(terms if k < len(from_poles) else 0):
                 for j in range(n):
                     L[i, d, j] *= from_poles[k, j] * per_pole[i, k]
-                    L[i, d, j] -= L[i, d - 1, j] * (reach * per_pole[i, k]) if d else 0.0
+                    L[i, d, j] -= L[i, d - 1, j] * (radius * per_pole[i, k]) if d else 0.0
 
 
 def _blocks(rows: int, entries_a_row: int) -> list[slice]:

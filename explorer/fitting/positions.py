@@ -5,13 +5,18 @@ A double cannot tell time stamps in nanoseconds apart, so each x is the sum of t
 
 import datetime
 import numbers
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from explorer.arrays import Array
 from explorer.exceptions import InputError
+
+Time = datetime.date | datetime.timedelta
+Values = ArrayLike | Time | Sequence[Time]  # numbers, dates or durations
 
 NUMBERS, DATES, DURATIONS = "numbers", "dates", "durations"
 NANOSECONDS = 1e9

@@ -1,21 +1,22 @@
 """A fit to each window of a series, by updates alone.
 
-Neighbouring windows share all but a few samples. So take a run of windows, and absorb the
-samples that all of them share. Then halve the run: each half shares more samples, and absorbs
-them into its own copy. Single windows are reached at log₂(window) updates each. No window's
+Neighbouring windows share all but a few samples. So take a run of windows, and add the
+samples that all of them share. Then halve the run: each half shares more samples, and adds
+them to its own copy. Single windows are reached at log₂(window) updates each. No window's
 state has ever held a sample from outside it, so nothing drifts and nothing leaves a trace.
 """
 
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from explorer.arrays import Array
 from explorer.exceptions import InputError
 from explorer.fitting import truncated
 from explorer.fitting.expansion import from_parts, to_parts
 from explorer.fitting.least_squares import solve
-from explorer.fitting.positions import Positions
+from explorer.fitting.positions import Positions, Values
 from explorer.fitting.samples import (
     MAX_DEGREE,
     MAX_DERIVATIVE,
@@ -28,31 +29,48 @@ from explorer.fitting.samples import (
 )
 from explorer.kernels.compiled import compiled
 
-_UNEVEN = 30.0  # the ratio of weights in a window
+_MILD_WEIGHT_RATIO = 30.0  # the ratio of weights in a window
 
 
 def rolling_fit(
-    x: Any,
-    y: Any,
+    x: Values,
+    y: ArrayLike,
     window: int,
     degree: int,
-    weights: Any = None,
+    weights: ArrayLike | None = None,
     *,
-    poles: Any = (),
+    poles: Values = (),
     at: str = "center",
     derivative: int = 0,
     nan_policy: str = "raise",
 ) -> Array:
-    """For each sample, the value or a derivative at its x of the `fit` to its window.
+    """For each sample, evaluate at its x the `fit` to its window.
 
-    A window is `window` consecutive samples, in the order given. With `at="center"` it lies
-    around the sample (if even, with one more after it than before), and samples near an end
-    share the first or last window, as in `scipy.signal.savgol_filter`. With `at="end"` it ends
-    at the sample, and the result is NaN until it is full.
+    Parameters
+    ----------
+    x, y, degree, weights, poles
+        As for `fit`. A sample of weight 0 keeps its place and gets a value, which fills gaps.
+    window : int
+        How many consecutive samples a window holds, in the order given.
+    at : {"center", "end"}
+        Where a sample lies in its window. Samples near an end share the first or last centred
+        window, as in `scipy.signal.savgol_filter`, and an even one has one more sample after its
+        own than before. With "end" the result is NaN until the window is full.
+    derivative : int
+        The order of the derivative to evaluate.
+    nan_policy : {"raise", "omit"}
+        "omit" gives weight 0 to samples with a NaN, and NaN where a window has too few distinct
+        x left. Both are refused otherwise.
 
-    A weight w multiplies the residual. A sample of weight 0 keeps its place and gets a value,
-    which fills gaps. `nan_policy="omit"` gives weight 0 to samples with a NaN, and NaN where a
-    window has too few distinct x left; both are refused otherwise.
+    Returns
+    -------
+    ndarray
+        In the shape of y.
+
+    Examples
+    --------
+    >>> rolling_fit([0, 1, 3, 4, 9], [0, 1, 9, 16, 81], 3, 2, derivative=1)[1:].round(9)
+    array([ 2.,  6.,  8., 18.])
     """
     samples = read_samples(x, y, weights, nan_policy)
     degree = read_count(degree, "degree", 0, MAX_DEGREE)
@@ -147,11 +165,11 @@ def _sweep(
     flat = stack.reshape(len(stack), -1)
     z, weights, data = np.empty(window, y.dtype), np.empty(window), np.empty(window, y.dtype)
     taylor = np.empty(max(order, 1) + 1, y.dtype)
-    room = np.empty((degree + 1, len(taylor)), y.dtype)
+    scratch = np.empty((degree + 1, len(taylor)), y.dtype)
     shifted = np.empty(len(poles[0]), np.complex128)
-    # Of each state: the sample it is centred on, its lightest one, its reach, its greatest weight.
+    # Of each state: the sample it is centred on, its lightest one, its radius, its greatest weight.
     origin, lightest = np.zeros(top + 2, np.int64), np.zeros(top + 2, np.int64)
-    reach, heaviest = np.zeros(top + 2), np.zeros(top + 2)
+    radius, heaviest = np.zeros(top + 2), np.zeros(top + 2)
 
     for start in range(len(out)):
         level = 0
@@ -166,9 +184,9 @@ def _sweep(
                 high = low + (1 << j)
             for k in range(flat.shape[1]):
                 flat[j, k] = flat[j + 1, k]
-            o, light, far, most = origin[j + 1], lightest[j + 1], reach[j + 1], heaviest[j + 1]
+            o, light, far, most = origin[j + 1], lightest[j + 1], radius[j + 1], heaviest[j + 1]
             if most == 0:
-                o = light = _anchor(w, low, high)
+                o = light = _heaviest(w, low, high)
             count = 0
             for i in range(low, high):
                 if w[i] > 0:
@@ -179,18 +197,20 @@ def _sweep(
                     count += 1
             for k in range(len(shifted)):
                 shifted[k] = (poles[0][k] - head[o]) + (poles[1][k] - tail[o])
-            truncated.absorb(stack[j], shifted, z[:count], weights[:count], data[:count])
-            origin[j], lightest[j], reach[j], heaviest[j] = o, light, far, most
+            truncated.add_nodes(stack[j], shifted, z[:count], weights[:count], data[:count])
+            origin[j], lightest[j], radius[j], heaviest[j] = o, light, far, most
 
-        state, o, light, far = stack[0], origin[0], lightest[0], reach[0] if reach[0] else 1.0
-        is_sound = truncated.is_firm(state, far) and heaviest[0] / 1e100 < w[light]
-        if heaviest[0] / _UNEVEN > w[light]:  # else no basis function can be tall at a node
+        state, o, light, far = stack[0], origin[0], lightest[0], radius[0] if radius[0] else 1.0
+        is_accurate = truncated.has_large_subdiagonal(state, far) and heaviest[0] / 1e100 < w[light]
+        if (
+            heaviest[0] / _MILD_WEIGHT_RATIO > w[light]
+        ):  # else no basis function can be large at a node
             for i in (start, light, start + window - 1):
-                tallest = truncated.expand(state, _offset(head, tail, i, o), far, room, taylor)
-                is_sound &= tallest <= truncated.TALLEST or w[i] == 0
-        truncated.expand(state, _offset(head, tail, start + before, o), far, room, taylor)
-        is_sound &= abs(taylor[1]) <= truncated.steepest(state)
-        out[start] = taylor[order] if is_sound and np.isfinite(head[start + before]) else np.nan
+                largest = truncated.expand(state, _offset(head, tail, i, o), far, scratch, taylor)
+                is_accurate &= largest <= truncated.MAX_BASIS_VALUE or w[i] == 0
+        truncated.expand(state, _offset(head, tail, start + before, o), far, scratch, taylor)
+        is_accurate &= abs(taylor[1]) <= truncated.max_slope(state)
+        out[start] = taylor[order] if is_accurate and np.isfinite(head[start + before]) else np.nan
         for d in range(1, order + 1):
             out[start] *= d * unit / far
 
@@ -201,7 +221,7 @@ def _offset(head: Array, tail: Array, i: int, origin: int) -> Any:
 
 
 @compiled
-def _anchor(w: Array, low: int, high: int) -> int:
+def _heaviest(w: Array, low: int, high: int) -> int:
     """The heaviest sample in a range, and of equal ones the nearest to its middle."""
     best = middle = (low + high - 1) // 2
     for i in range(low, high):

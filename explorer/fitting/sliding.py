@@ -1,14 +1,13 @@
 """A least-squares fit that follows samples as they come and go."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from explorer.algorithms.polynomials import Polynomials
 from explorer.algorithms.rationals import Rationals
 from explorer.exceptions import InputError
 from explorer.fitting.least_squares import Fit
-from explorer.fitting.positions import Positions
+from explorer.fitting.positions import Positions, Values, positions
 from explorer.fitting.samples import (
     MAX_DEGREE,
     Samples,
@@ -26,22 +25,37 @@ from explorer.tape import Chase
 class SlidingFit:
     """The `fit` to a changing set of samples, by updating and downdating their basis.
 
-    This is the sliding window of Van Barel, Van Buggenhout and Vandebril: the data vector
-    Qᴴ(w·y) goes through the same rotations as the recurrence, and Q is never formed. `method`
-    is that of `downdate`. A weight w multiplies the residual. A refused call changes nothing.
+    Parameters
+    ----------
+    x, y, degree, weights, poles
+        The first samples and the space of functions, as for `fit`.
+    method : str
+        The method of `downdate`.
 
-    When a sample leaves that dwarfed the others in y, weight or distance, the window is built
-    afresh from those that remain, so that its rounding errors leave with it.
+    Notes
+    -----
+    This is the sliding window of section 10 of Van Barel, Van Buggenhout and Vandebril: the data
+    vector Qᴴ(w·y) goes through the same rotations as the recurrence, and Q is never formed.
+    A refused call changes nothing. When a sample leaves that dwarfed the others in y, weight or
+    distance, the window is rebuilt from those that remain, so its rounding errors leave with it.
+
+    Examples
+    --------
+    >>> window = SlidingFit([0, 1, 2], [7, 1, 2], degree=1)
+    >>> window.add(3, 3)
+    >>> window.remove(0)
+    >>> print(window.fit(4).round(12))
+    4.0
     """
 
     def __init__(
         self,
-        x: Any,
-        y: Any,
+        x: Values,
+        y: ArrayLike,
         degree: int,
-        weights: Any = None,
+        weights: ArrayLike | None = None,
         *,
-        poles: Any = (),
+        poles: Values = (),
         method: str = "auto",
     ) -> None:
         samples = read_samples(x, y, weights)
@@ -91,33 +105,55 @@ class SlidingFit:
         """Those of the last call. A repeated x takes two: its node goes, and comes back changed."""
         return self._window.chases
 
-    def add(self, x: Any, y: Any, weight: Any = 1) -> None:
-        """Add one sample."""
+    def add(self, x: Values, y: ArrayLike, weight: complex = 1) -> None:
+        """Add one sample, by an update.
+
+        Parameters
+        ----------
+        x, y, weight : scalar
+            As for `fit`. x may repeat one that is in the window.
+        """
         place = self._one(x)
         new = read_samples([x], [y], [weight])
         if new.w[0]:
             check_apart(place, self._window.poles)
         samples = self._samples.joined(new)
         window = self._window
-        window = window.with_sample(samples.counted(), self._method) if new.w[0] else window.idle()
+        window = (
+            window.with_sample(samples.counted(), self._method)
+            if new.w[0]
+            else window.without_chases()
+        )
         self._commit(samples, window)
 
-    def remove(self, x: Any) -> None:
-        """Take out the oldest sample at x."""
+    def remove(self, x: Values) -> None:
+        """Take out a sample, by a downdate.
+
+        Parameters
+        ----------
+        x : scalar
+            Of several samples at this x, the oldest goes.
+        """
         place, old = self._one(x), self._samples
         index = _find(old.x, place, "x = {} is not in the window")
         samples = old[np.arange(len(old)) != index]
-        window = self._window.idle()
+        window = self._window.without_chases()
         if old.w[index]:
             if len(window.basis) <= self._degree + 1:
                 check_enough(samples.counted(), self._degree, "that would leave")
             window = window.without_sample(int(np.count_nonzero(old.w[:index])), self._method)
         self._commit(samples, window)
 
-    def replace_pole(self, old: Any, new: Any) -> None:
-        """Put `new` in the place of the pole `old`. Either may be `numpy.inf`."""
+    def replace_pole(self, old: Values, new: Values) -> None:
+        """Change one pole, by swapping it to the bottom of the pencil and the new one back.
+
+        Parameters
+        ----------
+        old, new : scalar
+            A pole of the fit, and the one to take its place. Either may be `numpy.inf`.
+        """
         window, x = self._window, self._samples.x
-        if np.ndim(old) or np.ndim(new):
+        if positions(old, "old").head.ndim or positions(new, "new").head.ndim:
             raise InputError("replace one pole at a time")
         gone, come = read_poles([old], x, 1), read_poles([new], x, 1)
         poles = window.poles
@@ -132,7 +168,7 @@ class SlidingFit:
         check_apart(window.samples.x, come)
         self._commit(self._samples, window.with_poles(poles, gone, come))
 
-    def _one(self, x: Any) -> Positions:
+    def _one(self, x: Values) -> Positions:
         place = read_like([x], self._samples.x)
         if place.head.shape != (1,):
             raise InputError("x must be a single value: samples come and go one at a time")

@@ -1,7 +1,8 @@
 """Updating, cut back after each node to the n + 1 functions that a fit of degree n needs.
 
-The sweeps are those of `tridiagonal` and `pencil`, with the data vector Qᴴ(w·y) carried along.
-What falls off its end is the residual. A state is one array, whose row 2 holds that vector:
+The sweeps are not the core's, which store their rotations for a tape: at a few rows a node, that
+and a second pass over the data vector Qᴴ(w·y) would cost more than the sweep. What falls off that
+vector's end is the residual. A state is one array, whose row 2 holds the vector:
 - real nodes, no poles: rows a, b, data, where a is the diagonal and b[k] stands left of a[k];
 - else: blocks H, K, data, with room for one more node. H and K start at column 1.
 Either way the weight vector (‖w‖, 0, …) stands left of the matrix, as b[0] or as H[0, 0].
@@ -17,12 +18,12 @@ from explorer.kernels.compiled import compiled
 from explorer.kernels.rotations import givens, givens_right, rotate
 
 # Past these a result may have lost half of its digits, and `lagrange` takes over.
-_SMALLEST_SUBDIAGONAL = 1e-5
-_STEEPEST = 1e6
-TALLEST = 3e3  # a basis function, times ‖w‖, at a node: the fit leans on so light a node
+_MIN_SUBDIAGONAL = 1e-5
+_MAX_SLOPE = 1e6
+MAX_BASIS_VALUE = 3e3  # of a basis function times ‖w‖ at a node; it is large at a light node
 
 # The new node's diagonal, subdiagonal and data entries, and the last rotation's c and s.
-_Chase = tuple[float, float, float, float, float]
+_Bulge = tuple[float, float, float, float, float]
 
 
 def empty_state(degree: int, tridiagonal: bool) -> Array:
@@ -35,11 +36,11 @@ def empty_state(degree: int, tridiagonal: bool) -> Array:
 
 
 @compiled
-def absorb(state: Array, poles: Array, z: Array, w: Array, data: Array) -> None:
+def add_nodes(state: Array, poles: Array, z: Array, w: Array, data: Array) -> None:
     """Add the nodes z. Each entry of `data`, w·y, is replaced by its share of the residual."""
     if state.ndim == 2:
         for j in range(0, len(z) - 1, 2):
-            _absorb_two(state, z, w, data, j)
+            _add_two(state, z, w, data, j)
         if len(z) % 2:
             chase = (z[-1], w[-1], data[-1], 0.0, 1.0)
             for k in range(state.shape[1]):
@@ -47,11 +48,11 @@ def absorb(state: Array, poles: Array, z: Array, w: Array, data: Array) -> None:
             data[-1] = chase[2]
     else:
         for j in range(len(z)):
-            data[j] = _absorb_in_pencil(state, poles, z[j], w[j], data[j])
+            data[j] = _add_to_pencil(state, poles, z[j], w[j], data[j])
 
 
 @compiled
-def _absorb_two(state: Array, z: Array, w: Array, data: Array, j: int) -> None:
+def _add_two(state: Array, z: Array, w: Array, data: Array, j: int) -> None:
     """Two chases, one a row behind the other, so that neither waits for its square roots."""
     first = _pass_row(state, 0, (z[j], w[j], data[j], 0.0, 1.0))
     second = (z[j + 1], w[j + 1], data[j + 1], 0.0, 1.0)
@@ -62,7 +63,7 @@ def _absorb_two(state: Array, z: Array, w: Array, data: Array, j: int) -> None:
 
 
 @compiled
-def _pass_row(state: Array, k: int, chase: _Chase) -> _Chase:
+def _pass_row(state: Array, k: int, chase: _Bulge) -> _Bulge:
     """One similarity of the chase: the new node's row changes places with row k."""
     diagonal, subdiagonal, value, c, s = chase
     a, b, old = state[0, k], state[1, k], state[2, k]
@@ -81,7 +82,7 @@ def _pass_row(state: Array, k: int, chase: _Chase) -> _Chase:
 
 
 @compiled
-def _absorb_in_pencil(state: Array, poles: Array, z: complex, w: float, value: complex) -> complex:
+def _add_to_pencil(state: Array, poles: Array, z: complex, w: float, value: complex) -> complex:
     """Border with (z, 1), swap z down past the poles, and cut off the row and column it ends in."""
     H, K, data = state[0], state[1], state[2, 0]
     n = len(H) - 2
@@ -131,10 +132,10 @@ def _rotate_rows(state: Array, i: int, c: float, s: complex) -> None:
 
 
 @compiled
-def expand(state: Array, z: Any, reach: float, r: Array, out: Array) -> float:
-    """Write into `out` the Taylor coefficients of t ↦ f(z + reach·t), by the recurrence.
+def expand(state: Array, z: Any, radius: float, r: Array, out: Array) -> float:
+    """Write into `out` the Taylor coefficients of t ↦ f(z + radius·t), by the recurrence.
 
-    `r` is room for those of the basis functions, one row each. They are scaled by ‖w‖, and
+    `r` is workspace for those of the basis functions, one row each. They are scaled by ‖w‖, and
     the largest of their values is returned.
     """
     for d in range(len(out)):
@@ -144,24 +145,24 @@ def expand(state: Array, z: Any, reach: float, r: Array, out: Array) -> float:
             for k in range(1, len(r)):
                 total = (z - state[0, k - 1]) * r[k - 1, d]
                 total -= state[1, k - 1] * r[k - 2, d] if k > 1 else 0.0
-                total += reach * r[k - 1, d - 1] if d else 0.0
+                total += radius * r[k - 1, d - 1] if d else 0.0
                 r[k, d] = total * (1 / state[1, k])
                 out[d] += state[2, k] * r[k, d]
             out[d] /= state[1, 0]
         else:
             out[d] = state[2, 0, 0] * r[0, d]
             for k in range(1, len(r)):
-                total = reach * state[1, k, k] * r[k, d - 1] if d else 0j
+                total = radius * state[1, k, k] * r[k, d - 1] if d else 0j
                 for j in range(k):
                     total += (z * state[1, j, k] - state[0, j, k]) * r[j, d]
-                    total += reach * state[1, j, k] * r[j, d - 1] if d else 0j
+                    total += radius * state[1, j, k] * r[j, d - 1] if d else 0j
                 r[k, d] = _quotient(total, state[0, k, k] - z * state[1, k, k])
                 out[d] += state[2, 0, k] * r[k, d]
             out[d] = _quotient(out[d], state[0, 0, 0])
-    tallest = 0.0
+    largest = 0.0
     for k in range(len(r)):
-        tallest = max(tallest, abs(r[k, 0].real), abs(r[k, 0].imag))
-    return tallest
+        largest = max(largest, abs(r[k, 0].real), abs(r[k, 0].imag))
+    return largest
 
 
 @compiled
@@ -171,34 +172,34 @@ def _quotient(a: complex, b: complex) -> complex:
 
 
 @compiled
-def expand_all(state: Array, z: Array, reach: float, degree: int, out: Array) -> float:
+def expand_all(state: Array, z: Array, radius: float, degree: int, out: Array) -> float:
     """`expand` at each z, one row of `out` each."""
-    room = np.empty((degree + 1, out.shape[1]), out.dtype)
-    tallest = 0.0
+    scratch = np.empty((degree + 1, out.shape[1]), out.dtype)
+    largest = 0.0
     for i in range(len(z)):
-        tallest = max(tallest, expand(state, z[i], reach, room, out[i]))
-    return tallest
+        largest = max(largest, expand(state, z[i], radius, scratch, out[i]))
+    return largest
 
 
 @compiled
-def is_firm(state: Array, reach: float) -> bool:
-    """Whether the subdiagonal stands well above its rounding errors, which are ε·reach.
+def has_large_subdiagonal(state: Array, radius: float) -> bool:
+    """Whether the subdiagonal stands well above its rounding errors, which are ε·radius.
 
     A small entry means that the fit rests on very light or very close nodes.
     """
     for k in range(1, state.shape[1] - (state.ndim - 2)):
         if state.ndim == 2:
-            entry = state[1, k] / reach
+            entry = state[1, k] / radius
         else:
-            entry = _size(state[0, k, k]) / reach + _size(state[1, k, k])
-        if not entry > _SMALLEST_SUBDIAGONAL:
+            entry = _size(state[0, k, k]) / radius + _size(state[1, k, k])
+        if not entry > _MIN_SUBDIAGONAL:
             return False
     return True
 
 
 @compiled
-def steepest(state: Array) -> float:
-    """The slope per reach past which rounding a node changes the value there too much."""
+def max_slope(state: Array) -> float:
+    """The slope per radius past which rounding a node changes the value there too much."""
     if state.ndim == 2:
         data, weight = state[2], state[1, 0]
     else:
@@ -206,4 +207,4 @@ def steepest(state: Array) -> float:
     largest = 0.0
     for entry in data:
         largest = max(largest, abs(entry.real), abs(entry.imag))
-    return _STEEPEST * largest / weight
+    return _MAX_SLOPE * largest / weight

@@ -24,13 +24,13 @@ from explorer.tape import Chase
 
 # Rounding errors are as large as the largest data, weights and nodes that a window has held.
 # Once these are so many times those that it holds now, it is built afresh.
-MOST_SHRINKAGE = np.array([256.0, 32.0, 64.0])
+_MAX_SHRINKAGE = np.array([256.0, 32.0, 64.0])
 _FAR_FROM_ZERO = 16  # widths of the window
 _CLOSE = 1e-5  # of the mean gap: removing one of two such nodes mixes their data
 _LIGHTEST = 1e-100
 
 
-class Gauge(NamedTuple):
+class Scaling(NamedTuple):
     """The nodes are (x − origin) / origin.unit, and the weights w / w_scale."""
 
     origin: Positions
@@ -42,12 +42,12 @@ class Gauge(NamedTuple):
 
 @dataclass(frozen=True)
 class Window:
-    """Immutable, so that a change that fails halfway leaves nothing behind."""
+    """The state of a `SlidingFit`. Immutable, so that a change that fails has no effect."""
 
     samples: Samples  # those with a weight
     poles: Positions  # the finite ones
-    gauge: Gauge
-    homes: Array  # the node of each sample
+    scaling: Scaling
+    sample_nodes: Array  # the node of each sample
     basis: Any
     data: Array
     peaks: Array
@@ -55,49 +55,53 @@ class Window:
 
     @classmethod
     def build(cls, samples: Samples, poles: Positions) -> "Window":
-        gauge = _choose_gauge(samples)
-        homes = _snapped(gauge.nodes(samples.x))
-        nodes, first, labels = np.unique(homes, return_index=True, return_inverse=True)
-        weights, values = _merge(samples, gauge, labels)
+        scaling = _choose_scaling(samples)
+        sample_nodes = _snapped(scaling.nodes(samples.x))
+        nodes, first, labels = np.unique(sample_nodes, return_index=True, return_inverse=True)
+        weights, values = _merge(samples, scaling, labels)
         nodes, weights, values = (array[np.argsort(first)] for array in (nodes, weights, values))
         if len(nodes) <= len(poles):
             raise InputError("x spans too many orders of magnitude to tell enough nodes apart")
         checks.size(len(nodes), dense=bool(len(poles)) or nodes.dtype.kind == "c")
-        basis, data = _project(nodes, weights, values, gauge.nodes(poles))
-        return cls(samples, poles, gauge, homes, basis, data, _sizes(basis, data))
+        basis, data = _project(nodes, weights, values, scaling.nodes(poles))
+        return cls(samples, poles, scaling, sample_nodes, basis, data, _sizes(basis, data))
 
     def rebuilt(self) -> "Window":
         return replace(Window.build(self.samples, self.poles), chases=self.chases)
 
     def with_sample(self, samples: Samples, method: str) -> "Window":
         """The window of `samples`, which are these and one more at the end."""
-        nodes, z = self.basis.nodes, self.gauge.nodes(samples.x[-1:])
-        changed = replace(self, samples=samples, homes=np.append(self.homes, z), chases=())
+        nodes, z = self.basis.nodes, self.scaling.nodes(samples.x[-1:])
+        changed = replace(
+            self, samples=samples, sample_nodes=np.append(self.sample_nodes, z), chases=()
+        )
         # A node can be too close to tell from another, or so far that the others blur together.
-        blurs = z not in nodes and not _are_distinct(np.append(nodes, z))
-        if blurs or samples.w[-1] > self.gauge.w_scale * 1e50:
+        is_unresolved = z not in nodes and not _are_distinct(np.append(nodes, z))
+        if is_unresolved or samples.w[-1] > self.scaling.w_scale * 1e50:
             return changed.rebuilt()
-        return changed._renew(z.item(), method)
+        return changed._replace_node(z.item(), method)
 
     def without_sample(self, index: int, method: str) -> "Window":
         kept = np.arange(len(self.samples)) != index
-        changed = replace(self, samples=self.samples[kept], homes=self.homes[kept], chases=())
-        return changed._renew(self.homes[index].item(), method)
+        changed = replace(
+            self, samples=self.samples[kept], sample_nodes=self.sample_nodes[kept], chases=()
+        )
+        return changed._replace_node(self.sample_nodes[index].item(), method)
 
     def with_poles(self, poles: Positions, gone: Positions, come: Positions) -> "Window":
         """The window of `poles`, in which one has gone and one has come; none stands for ∞."""
         changed = replace(self, poles=poles, chases=())
         if isinstance(self.basis, Polynomials) or len(self.basis) <= len(poles):
             return changed.rebuilt()
-        old, new = (np.append(self.gauge.nodes(pole), np.inf)[0] for pole in (gone, come))
-        return changed._follow(self.basis.replace_pole(old, new))
+        old, new = (np.append(self.scaling.nodes(pole), np.inf)[0] for pole in (gone, come))
+        return changed._with_basis(self.basis.replace_pole(old, new))
 
-    def idle(self) -> "Window":
+    def without_chases(self) -> "Window":
         return replace(self, chases=())
 
-    def _renew(self, z: complex, method: str) -> "Window":
+    def _replace_node(self, z: complex, method: str) -> "Window":
         """Take the node z out if it is there, and put it back if it has samples."""
-        window, members = self, self.homes == z
+        window, members = self, self.sample_nodes == z
         distances = np.abs(self.basis.nodes - z)
         is_close = False
         if distances.min() == 0:
@@ -106,11 +110,15 @@ class Window:
                 return self.rebuilt()
             mean_gap = np.abs(self.basis.nodes).max() / len(distances)
             is_close = np.partition(distances, 1)[1] < _CLOSE * mean_gap
-            window = window._follow(self.basis.downdate(z, method=method, **self._options(method)))
+            window = window._with_basis(
+                self.basis.downdate(z, method=method, **self._options(method))
+            )
         if members.any() and window.data is not None:
-            weight, value = _merge(self.samples[members], self.gauge, np.zeros(members.sum(), int))
-            window = window._follow(window.basis.update(z, weight[0]), value[0])
-        if window.data is None or is_close or window._is_worn():
+            weight, value = _merge(
+                self.samples[members], self.scaling, np.zeros(members.sum(), int)
+            )
+            window = window._with_basis(window.basis.update(z, weight[0]), value[0])
+        if window.data is None or is_close or window._has_shrunk():
             return window.rebuilt()
         return window
 
@@ -119,55 +127,55 @@ class Window:
         is_pencil = method == "eigenvector" and isinstance(self.basis, Rationals)
         return THOROUGH.get(method, {}) | ({"first": "right"} if is_pencil else {})
 
-    def _follow(self, basis: Any, new: complex = 0) -> "Window":
+    def _with_basis(self, basis: Any, new: complex = 0) -> "Window":
         data = basis.chase.carry(self.data, new)
         peaks = self.peaks if data is None else np.maximum(self.peaks, _sizes(basis, data))
         return replace(
             self, basis=basis, data=data, peaks=peaks, chases=(*self.chases, basis.chase)
         )
 
-    def _is_worn(self) -> bool:
+    def _has_shrunk(self) -> bool:
         sizes = _sizes(self.basis, self.data)
         sizes[2] = _width(self.basis.nodes)
-        return not (self.peaks / MOST_SHRINKAGE <= sizes).all()
+        return not (self.peaks / _MAX_SHRINKAGE <= sizes).all()
 
     def fit(self, degree: int) -> Fit:
         """From the leading block of the recurrence, where rounding errors allow that."""
-        samples, gauge, data = self.samples, self.gauge, self.data
-        is_faithful = (
+        samples, scaling, data = self.samples, self.scaling, self.data
+        can_use_recurrence = (
             len(data) > degree
-            and np.array_equal(self.homes, gauge.nodes(samples.x))
-            and samples.w.min() / _LIGHTEST > max(gauge.w_scale, samples.w.max())
+            and np.array_equal(self.sample_nodes, scaling.nodes(samples.x))
+            and samples.w.min() / _LIGHTEST > max(scaling.w_scale, samples.w.max())
             and length(data) <= 1e4 * length(data[: degree + 1]) < np.inf
         )
-        if not is_faithful:
+        if not can_use_recurrence:
             return solve(samples, degree, self.poles)
-        middle = np.argmin(np.abs(self.homes - self.homes.mean()))
+        middle = np.argmin(np.abs(self.sample_nodes - self.sample_nodes.mean()))
         origin, unit = samples.x[middle], samples.x.unit
         H, K = _leading_block(self.basis, degree)
-        H = unit * (H - self.homes[middle] * (np.eye(*H.shape) if K is None else K))
+        H = unit * (H - self.sample_nodes[middle] * (np.eye(*H.shape) if K is None else K))
         z = samples.x - origin
         states = from_matrices(H, K, length(self.basis.weights), data[: degree + 1])
         expansion = Expansion(states, origin, float(np.abs(z).max()) or 1.0)
-        if not expansion.is_sound(z):
+        if not expansion.is_accurate(z):
             return solve(samples, degree, self.poles)
         with np.errstate(over="ignore", invalid="ignore"):
-            residual = np.hypot(length(data[degree + 1 :]), self._scatter()) * gauge.w_scale
-            coefficients = expansion.coefficients() * gauge.w_scale
+            residual = np.hypot(length(data[degree + 1 :]), self._scatter()) * scaling.w_scale
+            coefficients = expansion.coefficients() * scaling.w_scale
         is_real = samples.is_real(self.poles)
         return Fit(expansion, coefficients, residual, samples.x, self.poles, is_real)
 
     def _scatter(self) -> float:
         """The part of the residual that lies between samples with one x."""
-        if len(self.homes) == len(self.data):
+        if len(self.sample_nodes) == len(self.data):
             return 0.0
-        labels = np.unique(self.homes, return_inverse=True)[1]
-        weights, values = _merge(self.samples, self.gauge, labels)
+        labels = np.unique(self.sample_nodes, return_inverse=True)[1]
+        weights, values = _merge(self.samples, self.scaling, labels)
         means = (values / weights)[labels]
-        return length(self.samples.w / self.gauge.w_scale * (self.samples.y - means))
+        return length(self.samples.w / self.scaling.w_scale * (self.samples.y - means))
 
 
-def _choose_gauge(samples: Samples) -> Gauge:
+def _choose_scaling(samples: Samples) -> Scaling:
     """Nodes and weights stay the caller's own, unless that would cost digits or range."""
     x = samples.x
     origin = Positions(np.array(0.0), np.array(0.0), x.kind)
@@ -175,7 +183,7 @@ def _choose_gauge(samples: Samples) -> Gauge:
     if np.abs(x.head).max() / _FAR_FROM_ZERO > _width(offsets):
         origin = x[np.argmin(np.abs(offsets - offsets.mean()))]
     heaviest = samples.w.max()
-    return Gauge(origin, 1.0 if 1e-8 < heaviest < 1e8 else power_of_two(heaviest))
+    return Scaling(origin, 1.0 if 1e-8 < heaviest < 1e8 else power_of_two(heaviest))
 
 
 def _width(nodes: Array) -> float:
@@ -200,9 +208,9 @@ def _snapped(z: Array) -> Array:
     return z if _are_distinct(np.unique(z)) else np.round(z / step) * step
 
 
-def _merge(samples: Samples, gauge: Gauge, labels: Array) -> tuple[Array, Array]:
+def _merge(samples: Samples, scaling: Scaling, labels: Array) -> tuple[Array, Array]:
     """The weight of each node, and its entry of w·y."""
-    w = np.maximum(samples.w / gauge.w_scale, _LIGHTEST)
+    w = np.maximum(samples.w / scaling.w_scale, _LIGHTEST)
     weights = np.sqrt(np.bincount(labels, w * w))
     shares = w * (w / weights[labels]) * samples.y
     return weights, from_parts([np.bincount(labels, part) for part in to_parts(shares)])
@@ -214,7 +222,7 @@ def _project(nodes: Array, weights: Array, values: Array, poles: Array) -> tuple
         parts = []
         for part in to_parts(values):
             state = truncated.empty_state(len(nodes) - 1, tridiagonal=True)
-            truncated.absorb(state, np.empty(0, complex), nodes, weights, part)
+            truncated.add_nodes(state, np.empty(0, complex), nodes, weights, part)
             parts.append(state[2])
         return Polynomials(nodes, weights, keep_q=False), from_parts(parts)
     basis: Any = Polynomials(nodes[:1], weights[:1], keep_q=False)

@@ -9,7 +9,7 @@ import numpy as np
 import traitlets
 
 from explorer.app.fit.chart import Chart
-from explorer.app.fit.state import FitState, Slide
+from explorer.app.fit.state import FitState, WindowFit
 from explorer.arrays import Array
 from explorer.widgets.kit import card, heading, note, row, styled
 from explorer.widgets.kit.layout import static
@@ -76,7 +76,7 @@ class Plots:
         curve = "" if values is None else self._chart.paths(self._state.places, values, "curve")
         self._whole.value = self._chart.html(self._line + curve, "All samples, smoothed")
 
-    def show_window(self, start: int, slide: Slide | None) -> None:
+    def show_window(self, start: int, slide: WindowFit | None) -> None:
         """`slide` is None for a window that cannot be fitted."""
         state, span = self._state, self._state.span(start)
         places, y = state.places[span], state.samples.y[span]
@@ -84,9 +84,9 @@ class Plots:
         chart = Chart(places, y, self._origin)
         curve = chart.paths(slide.grid, slide.curve, "curve") if slide else ""
         self._window.value = chart.html(chart.paths(places, y, "dots") + curve, "The window's fit")
-        misses = slide.misses if slide else np.full(len(places), np.nan)
-        chart = Chart(places, misses, self._origin, about_zero=True)
-        self._residual.value = chart.html(chart.paths(places, misses, "dots"), "The residual")
+        residuals = slide.residuals if slide else np.full(len(places), np.nan)
+        chart = Chart(places, residuals, self._origin, about_zero=True)
+        self._residual.value = chart.html(chart.paths(places, residuals, "dots"), "The residual")
 
         keys = [("dots chase-real", "●", "samples"), ("curve chase-real", "―", "fit")]
         if np.iscomplexobj(y):

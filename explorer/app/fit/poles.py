@@ -15,7 +15,7 @@ from explorer.widgets.kit.redraw import running_loop
 from explorer.widgets.views.plane import Plane
 
 MOST_NODES_DRAWN = 60
-_FOLLOW_DELAY = 0.25  # seconds: the plane is the dearest picture, and a slide changes it least
+_FOLLOW_DELAY = 0.25  # seconds: the plane takes longest to draw, and a slide changes it least
 Change = Callable[[list[complex], bool], object]
 
 

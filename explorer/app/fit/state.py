@@ -22,12 +22,12 @@ _CURVE_POINTS = 400
 _WINDOWS_AT_ONCE = 2000  # between two chances to cancel
 
 
-class Slide(NamedTuple):
+class WindowFit(NamedTuple):
     """One window and its fit. `places` and `grid` lie along the plots' horizontal axis."""
 
     samples: Series
     places: Array
-    misses: Array
+    residuals: Array
     grid: Array
     curve: Array
     residual: float
@@ -90,7 +90,7 @@ class FitState:
     def span(self, start: int) -> slice:
         return slice(start, start + self.settings.window)
 
-    def slide(self, start: int) -> Slide:
+    def slide(self, start: int) -> WindowFit:
         degree, _, poles = self.settings
         part, places = self.samples[self.span(start)], self.places[self.span(start)]
         f = fit(part.x, part.y, degree, part.weights, poles=poles)
@@ -99,7 +99,7 @@ class FitState:
         if np.isrealobj(part.x):
             grid = np.linspace(places[0], places[-1], _CURVE_POINTS)
             curve = f(grid)
-        return Slide(part, places, part.y - values, grid, curve, f.residual)
+        return WindowFit(part, places, part.y - values, grid, curve, f.residual)
 
     def rolling(self) -> Callable[[Callable[[float], object]], Array]:
         """Work for a thread: each sample's value in its own window, with the present settings."""

@@ -1,4 +1,4 @@
-// The browser's half of pages/fit/plots.py: the window's band on the whole series, and its drag.
+// The browser's half of app/fit/plots.py: the window's band on the whole series, and its drag.
 function render({ model, el }) {
   const band = el.appendChild(document.createElement("div"));
   el.title = "Drag the window along the data";
