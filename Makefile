@@ -2,14 +2,18 @@
 # and pass options with ARGS, as in `make run ARGS=--no-browser` or `make test ARGS="-k lab"`.
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/python -m pytest --numprocesses=logical --maxprocesses=4 --dist=loadfile
 
-.PHONY: run test lint bench chromium
+.PHONY: run test quick warm lint bench chromium
 
 run: .venv/.app .venv/.compiled
 	@$(BIN)/chase-explorer $(ARGS)
 
-test: lint chromium .venv/.compiled
-	$(BIN)/python -m pytest $(ARGS)
+test: lint chromium warm
+	$(PYTEST) $(ARGS)
+
+quick: lint warm
+	$(PYTEST) -m "not slow" $(ARGS)
 
 lint: .venv/.test
 	$(BIN)/ruff check .
@@ -18,6 +22,10 @@ lint: .venv/.test
 
 bench: chromium .venv/.compiled
 	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+# Once, or each of pytest's processes would compile the same code.
+warm: .venv/.test .venv/.compiled
+	@$(BIN)/chase-explorer warm
 
 chromium: .venv/.test
 	@sh .ci/chromium $(BIN)/python

@@ -10,6 +10,8 @@ import pytest
 
 from tests.servers import Server, request
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[1]
 
 
@@ -37,11 +39,15 @@ def site(wheel, tmp_path):
 def test_the_wheel_serves_the_app_and_has_every_lesson(site, tmp_path):
     lessons = sorted(path.name for path in ROOT.glob("notebooks/lessons/*.ipynb"))
     assert sorted(os.listdir(site / "explorer/notebooks/lessons")) == lessons
+    assert (site / "explorer/py.typed").is_file()
     assert (site / "share/jupyter/voila/templates/chase-explorer/index.html.j2").is_file()
 
-    cache = "explorer/algorithms/__pycache__"
-    if (ROOT / cache).is_dir():  # only to spare the time of compiling it all again
-        shutil.copytree(ROOT / cache, site / cache)
+    # Numba's cache saves a minute of compiling. It is valid for sources with the same time stamp.
+    for cache in {index.parent for index in ROOT.glob("explorer/**/*.nbi")}:
+        target = site / cache.relative_to(ROOT)
+        shutil.copytree(cache, target, ignore=shutil.ignore_patterns("*.pyc", "*.tmp*"))
+        for source in cache.parent.glob("*.py"):
+            shutil.copystat(source, target.with_name(source.name))
     command = [site / "bin/chase-explorer"]
     with Server(command=command, cwd=tmp_path, env={"PYTHONPATH": str(site)}) as server:
         assert "widget-view" in request(server.url).text

@@ -6,7 +6,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module, metadata
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from explorer.commands import serve
 from explorer.exceptions import InputError
@@ -55,7 +55,7 @@ def _report(kind: str, message: object) -> None:
     print(f"{PROGRAM}: {kind}:", *str(message).splitlines(), file=sys.stderr)
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
     _report("warning", message)
 
 

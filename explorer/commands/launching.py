@@ -12,6 +12,7 @@ def _port(text: str) -> int:
 
 
 def add_server_options(parser: argparse.ArgumentParser, port: int) -> None:
+    """Add --port, with this default, and --no-browser."""
     parser.add_argument(
         "--port",
         type=_port,

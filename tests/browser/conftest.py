@@ -1,11 +1,15 @@
-"""One real server and one Chromium for all the browser tests."""
+"""The servers and the Chromium that the browser tests share."""
 
 import contextlib
+import tempfile
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from playwright.sync_api import expect
 
-from tests.servers import PATIENCE, Server, chromium, visitor
+from explorer.commands.lab import copy_notebooks
+from tests.servers import PATIENCE, Server, chromium, request, visitor
 
 expect.set_options(timeout=PATIENCE * 1000)
 
@@ -17,15 +21,26 @@ def server(tmp_path_factory):
         yield server
 
 
+@pytest.fixture(scope="session")
+def lab_server(tmp_path_factory):
+    home = tmp_path_factory.mktemp("lab")
+    settings = {name: str(home / name) for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR")}
+    with Server("lab", home / "notebooks", cwd=home, env=settings) as server:
+        server.folder = home / "notebooks"
+        yield server
+
+
 @pytest.fixture
-def lab(tmp_path):
-    """JupyterLab on `lab.folder`. `lab.link(path)` opens a notebook there."""
-    folder = tmp_path / "notebooks"
-    settings = {name: str(tmp_path / name) for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR")}
-    with Server("lab", folder, cwd=tmp_path, env=settings) as lab:
-        lab.folder = folder
-        lab.link = lambda path: lab.url.replace("/lab?", f"/lab/tree/{path}?")
-        yield lab
+def lab(lab_server):
+    """JupyterLab, with fresh notebooks in `lab.folder`. `lab.link(path)` opens one of them."""
+    folder = Path(tempfile.mkdtemp(prefix="test-", dir=lab_server.folder))
+    copy_notebooks(folder)
+    base, token = lab_server.url.split("lab?")
+    # A workspace of its own, or JupyterLab would reopen the notebooks of the test before.
+    tree = f"{base}lab/workspaces/{folder.name}/tree/{folder.name}"
+    yield SimpleNamespace(folder=folder, link=lambda path: f"{tree}/{path}?{token}")
+    for session in request(f"{base}api/sessions?{token}").json():
+        request(f"{base}api/sessions/{session['id']}?{token}", "DELETE")
 
 
 # Not for the session: Playwright's event loop would stay in the way of later tests that need one.

@@ -13,6 +13,8 @@ import websocket
 
 from tests.servers import PATIENCE, Server, request, wait_until
 
+pytestmark = pytest.mark.slow
+
 SECRET = "the marks of the class"
 PRIVATE = ("marks.csv", "marks.png", "marks.svg", "marks.ipynb")
 
