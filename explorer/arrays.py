@@ -16,6 +16,11 @@ def length(vector: Array) -> float:
     return float(scipy.linalg.norm(vector, check_finite=False))
 
 
+def rounding_level(m: int) -> float:
+    """What a sweep over m rows may get wrong by rounding alone, relative to the norm."""
+    return max(m, 16) * EPS
+
+
 def read_only(array: Array) -> Array:
     array.flags.writeable = False
     return array

@@ -1,1 +1,5 @@
-"""The mathematics. It imports NumPy, SciPy and Numba, and nothing else of this package."""
+"""The algorithms of Van Barel, Van Buggenhout and Vandebril, each in the file of its name.
+
+`Polynomials` and `Rationals` are the way in. They call `updating`, or `downdating`, which runs one
+of `explicit`, `implicit`, `eigenvector` and `twisted`. Pencils move their poles with `poles`.
+"""

@@ -1,16 +1,16 @@
 """What `Polynomials` and `Rationals` share."""
 
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from explorer.algorithms import checks, downdating, updating
+from explorer.algorithms import checks, updating
 from explorer.algorithms.evaluation import evaluate
-from explorer.algorithms.methods import Options
 from explorer.algorithms.recurrence import Bands, Recurrence
 from explorer.arrays import Array, length, read_only
 from explorer.exceptions import InputError, warn
+from explorer.notation import spell
 from explorer.tape import Chase, metrics
 
 
@@ -23,12 +23,12 @@ class Basis:
     _chase: Chase
 
     def _construct(self, nodes: Array, weights: Array, poles: Array | None, keep_q: bool) -> None:
-        """Build all but the last node quietly, and add that one with a tape."""
+        """Build all but the last node with no tape, and add that one with one."""
         rational = poles is not None
         poles = np.full(len(nodes) - 1, np.inf) if poles is None else poles
         if len(nodes) == 1:
             self._recurrence = updating.build(nodes, weights, poles, rational, keep_q)
-            self._chase = still(self._recurrence, "One node")
+            self._chase = no_steps(self._recurrence, "One node")
         else:
             before = updating.build(nodes[:-1], weights[:-1], poles[:-1], rational, keep_q)
             self._recurrence, self._chase = updating.update(before, nodes, weights, poles)
@@ -83,27 +83,58 @@ class Basis:
         return f"<{type(self).__name__} on {len(self)} node{'s' * (len(self) > 1)}{poles}{kept}>"
 
     def errors(self) -> metrics.Errors:
-        """The five errors of Van Barel, Van Buggenhout and Vandebril, in O(m³)."""
+        """The five errors of Van Barel, Van Buggenhout and Vandebril (sections 5, 9), in O(m³).
+
+        Returns
+        -------
+        Errors
+            A named tuple of `orthogonality`, `recurrence`, `weight`, `node` and `pole`.
+
+        Examples
+        --------
+        >>> from explorer import Polynomials
+        >>> max(Polynomials([0, 1, 2j]).errors()) < 1e-14
+        True
+        """
         return metrics.errors(self._recurrence.state())
 
     def __call__(self, x: ArrayLike, degree: int | None = None) -> Array:
-        """The functions of degree 0 to `degree` (by default all) at x, along a new last axis."""
+        """Evaluate the functions by their recurrence (section 2).
+
+        Parameters
+        ----------
+        x : array_like
+        degree : int, optional
+            The highest degree wanted; by default all.
+
+        Returns
+        -------
+        ndarray
+            The functions of degree 0 to `degree` at x, along a new last axis.
+
+        Examples
+        --------
+        >>> from explorer import Polynomials
+        >>> print(Polynomials([-1, 1], [0.6, 0.8])([0, 1]).round(3))
+        [[ 1.    -0.292]
+         [ 1.     0.75 ]]
+        """
         last = len(self) - 1
         degree = last if degree is None else checks.whole(degree, "degree", 0, last)
         points = checks.numeric(x, "points")
         flat = points.ravel()
         checks.finite(flat, "point")
         for pole in np.intersect1d(self.poles[:degree], flat):
-            raise InputError(f"the functions are infinite at the pole {checks.spell(pole)}")
+            raise InputError(f"the functions are infinite at the pole {spell(pole)}")
         recurrence, first = self._recurrence, 1 / length(self.weights)
         with np.errstate(all="ignore"):
             values = evaluate(recurrence.matrix, recurrence.K, flat, degree, first)
-            trouble = self._mend_at_nodes(flat, values)
+            trouble = self._correct_at_nodes(flat, values)
         if trouble or not np.isfinite(values).all():
             warn(trouble or "some functions overflow at these points", stacklevel=2)
         return values.reshape(*points.shape, degree + 1)
 
-    def _mend_at_nodes(self, x: Array, values: Array) -> str | None:
+    def _correct_at_nodes(self, x: Array, values: Array) -> str | None:
         """At a node the functions can decay with the degree, and the recurrence cannot follow."""
         order = np.argsort(self.nodes)
         nearest = order[np.searchsorted(self.nodes[order], x).clip(max=len(self) - 1)]
@@ -121,7 +152,7 @@ class Basis:
         )
         return None
 
-    def _update(self, z: Any, weight: Any, pole: Any) -> Self:
+    def _update(self, z: complex, weight: complex, pole: complex) -> Self:
         old = self._recurrence
         nodes = np.append(old.nodes, checks.number(z, "node"))
         weights = np.append(old.weights, checks.number(weight, "weight"))
@@ -136,19 +167,22 @@ class Basis:
             checks.apart(poles, nodes[-1:], near)
         return self._of(*updating.update(old, nodes, weights, poles))
 
-    def _node_to_remove(self, z: Any) -> int:
+    def _node_to_remove(self, z: complex) -> int:
         node = checks.find_node(self.nodes, checks.number(z, "node"))
         if len(self) == 1:
-            raise InputError(f"{checks.spell(z)} is the last node, and a basis needs at least one")
+            raise InputError(f"{spell(z)} is the last node, and a basis needs at least one")
         return node
 
-    def _downdate(self, node: int, pole: int, method: str, options: Options) -> Self:
-        downdating.check_options(method, options, self._recurrence.pencil)
-        removal = downdating.Removal(self._recurrence, node, pole)
-        return self._of(*downdating.downdate(removal, method, options))
+
+def leading_block(basis: Basis, n: int) -> tuple[Array, Array | None]:
+    """Rows 0 to n and columns 0 to n − 1 of H and K, without making a tridiagonal H dense."""
+    H, K = basis._recurrence.matrix, basis._recurrence.K
+    if isinstance(H, Bands):
+        H = Bands(H.a[: n + 1], H.b[:n]).dense()
+    return H[: n + 1, :n], None if K is None else K[: n + 1, :n]
 
 
-def inner_product(nodes: Any, weights: Any, dense: bool) -> tuple[Array, Array]:
+def inner_product(nodes: ArrayLike, weights: ArrayLike | None, dense: bool) -> tuple[Array, Array]:
     """Checked copies of a caller's nodes and weights."""
     nodes = checks.vector(nodes, "nodes")
     checks.size(len(nodes), dense or nodes.dtype.kind == "c")
@@ -158,7 +192,7 @@ def inner_product(nodes: Any, weights: Any, dense: bool) -> tuple[Array, Array]:
     return nodes, weights
 
 
-def still(recurrence: Recurrence, title: str) -> Chase:
+def no_steps(recurrence: Recurrence, title: str) -> Chase:
     """The chase of no steps, for a basis that no operation led to."""
     state = recurrence.state
     return Chase(state, (), pencil=recurrence.pencil, title=title, result=state)

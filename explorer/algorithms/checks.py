@@ -1,10 +1,11 @@
 """Turning what users pass into nodes, weights and poles, or refusing it with the cause."""
 
+import itertools
 import numbers
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Sized
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from explorer.arrays import EPS, Array
 from explorer.exceptions import InputError
@@ -16,11 +17,11 @@ LARGEST = 1e300
 SMALLEST = 1e-300
 
 
-def vector(values: Any, name: str) -> Array:
+def vector(values: ArrayLike, name: str) -> Array:
     """A fresh one-dimensional array, of floats unless an entry has an imaginary part."""
-    if isinstance(values, Iterable) and not hasattr(values, "__len__"):
-        values = [value for value, _ in zip(values, range(MAX_REAL_NODES + 1), strict=False)]
-    if getattr(values, "ndim", 1) and hasattr(values, "__len__") and len(values) > MAX_REAL_NODES:
+    if isinstance(values, Iterable) and not isinstance(values, Sized):
+        values = list(itertools.islice(values, MAX_REAL_NODES + 1))
+    if getattr(values, "ndim", 1) and isinstance(values, Sized) and len(values) > MAX_REAL_NODES:
         raise InputError(f"there are more {name} than the limit of {MAX_REAL_NODES:,}")
     if np.ma.is_masked(values):
         raise InputError(f"some of the {name} are masked: leave them out")
@@ -30,7 +31,7 @@ def vector(values: Any, name: str) -> Array:
     return tidy(array)
 
 
-def numeric(values: Any, name: str) -> Array:
+def numeric(values: ArrayLike, name: str) -> Array:
     """A fresh array of doubles, real or complex, of any shape."""
     try:
         array = np.asarray(values)
@@ -48,7 +49,7 @@ def tidy(array: Array) -> Array:
     return array.real.copy() if array.dtype.kind == "c" and not array.imag.any() else array
 
 
-def number(value: Any, name: str) -> complex:
+def number(value: ArrayLike, name: str) -> complex:
     array = numeric(value, name)
     if array.ndim:
         raise InputError(f"the {name} must be one number, not an array of shape {array.shape}")
@@ -174,7 +175,7 @@ def find_pole(poles: Array, pole: complex, nodes: Array) -> Array:
     return positions
 
 
-def whole(value: Any, name: str, least: int, most: int) -> int:
+def whole(value: object, name: str, least: int, most: int) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         raise InputError(f"{name} must be a whole number from {least} to {most}, not {value!r}")
     if not least <= int(value) <= most:

@@ -1,19 +1,38 @@
 """Removing a node: run a method, measure what it would discard, and deflate or try again."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from explorer.algorithms import checks, hessenberg, updating
-from explorer.algorithms.methods import FOR_MATRICES, FOR_PENCILS, Attempt, Options
+from explorer.algorithms import checks, updating
+from explorer.algorithms.attempt import Attempt, Options
+from explorer.algorithms.eigenvector import eigenvector, eigenvector_pencil
+from explorer.algorithms.explicit import explicit
+from explorer.algorithms.implicit import implicit_rq, implicit_rqz
+from explorer.algorithms.poles import move_to_end, pin_poles
 from explorer.algorithms.recurrence import Bands, Recurrence
-from explorer.algorithms.workspace import Workspace, pin_poles, rounding_level
-from explorer.arrays import Array, length
+from explorer.algorithms.twisted import twisted
+from explorer.algorithms.workspace import Workspace
+from explorer.arrays import Array, length, rounding_level
 from explorer.exceptions import InputError, warn
+from explorer.notation import spell
 from explorer.tape import Chase, narration
-from explorer.tape.steps import Step
 
+Method = Callable[[Attempt], None]
+FOR_MATRICES: dict[str, Method] = {
+    "explicit": explicit,
+    "implicit": implicit_rq,
+    "eigenvector": eigenvector,
+    "twisted": twisted,
+}
+FOR_PENCILS: dict[str, Method] = {
+    "implicit": implicit_rqz,
+    "eigenvector": eigenvector_pencil,
+    "twisted": twisted,
+}
 OPTIONS = {
     "auto": (),
     "explicit": ("steps",),
@@ -27,7 +46,7 @@ MAX_REFINEMENTS = 100
 MAX_SHRINK = 1e4
 
 
-def check_options(method: Any, options: Options, pencil: bool) -> None:
+def _check_options(method: str, options: Options, pencil: bool) -> None:
     names = ("auto", *(FOR_PENCILS if pencil else FOR_MATRICES))
     if not isinstance(method, str) or method not in names:
         kind = "rational functions" if pencil else "polynomials"
@@ -61,18 +80,18 @@ class Removal:
 
     def about(self, method: str) -> dict[str, Any]:
         return {
-            "title": f"Removing the node {checks.spell(self.z, 4)}",
+            "title": f"Removing the node {spell(self.z, 4)}",
             "shift": self.z,
             "method": method,
         }
 
 
-class Outcome(NamedTuple):
+class Deflation(NamedTuple):
     """An attempt that has been deflated, with the signs of how well it went."""
 
     attempt: Attempt
     method: str
-    tie: float
+    below: float
     """What was left below the corner, relative to the norm. This is the sweep's own doing."""
     discarded: float
     """That and all else that was thrown away, some of it inherited from earlier operations."""
@@ -85,7 +104,7 @@ class Outcome(NamedTuple):
         """`strict` is for a cheap attempt, which has a better one behind it."""
         m = len(self.attempt.nodes)
         level = rounding_level(m)
-        if not self.discarded <= 10 * level or (strict and self.tie > level):
+        if not self.discarded <= 10 * level or (strict and self.below > level):
             return f"discards entries of size {self.discarded:.1e} relative to the norm"
         # An eigenvector is only as good as the gap to the next node, often 1/m² of the norm.
         if not self.mismatch <= max(m, 100) * level:
@@ -95,19 +114,24 @@ class Outcome(NamedTuple):
         return None
 
 
-def downdate(removal: Removal, method: str, options: Options) -> tuple[Recurrence, Chase]:
+def downdate(
+    old: Recurrence, node: int, pole: int, method: str, options: Options
+) -> tuple[Recurrence, Chase]:
+    """The recurrence without the node and the pole at these indices."""
+    _check_options(method, options, old.pencil)
+    removal = Removal(old, node, pole)
     if method == "auto":
         return _auto(removal)
-    outcome = _try(removal, method, options)
-    if not np.isfinite(outcome.discarded + outcome.mismatch):
+    deflation = _try(removal, method, options)
+    if not np.isfinite(deflation.discarded + deflation.mismatch):
         raise InputError(f"the {method} method broke down on this node: use method='auto'")
-    if complaint := outcome.complaint():
+    if complaint := deflation.complaint():
         warn(
-            f"Removing the node {checks.spell(removal.z)}, the {method} method {complaint}. "
+            f"Removing the node {spell(removal.z)}, the {method} method {complaint}. "
             "method='auto' avoids this.",
-            stacklevel=4,
+            stacklevel=3,
         )
-    return _keep(removal, outcome, pin=method == "twisted")
+    return _keep(removal, deflation, pin=method == "twisted")
 
 
 def _auto(removal: Removal) -> tuple[Recurrence, Chase]:
@@ -117,36 +141,36 @@ def _auto(removal: Removal) -> tuple[Recurrence, Chase]:
     for method in ("implicit", "twisted"):
         if method == "twisted" and len(removal.old.nodes) > checks.MAX_DENSE_NODES:
             break
-        outcome = _try(removal, method, Options(), reason, structured=True)
-        if not (complaint := outcome.complaint(strict=method == "implicit")):
-            return _keep(removal, outcome, pin=True)
+        deflation = _try(removal, method, Options(), reason, structured=True)
+        if not (complaint := deflation.complaint(strict=method == "implicit")):
+            return _keep(removal, deflation, pin=True)
         reason += f"{', and the' if reason else 'The'} {method} step {complaint}"
-        del outcome  # or its matrices would outlive the next attempt's
+        del deflation  # or its matrices would outlive the next attempt's
     return _rebuild(removal, reason)
 
 
 def _try(
     removal: Removal, method: str, options: Options, reason: str = "", structured: bool = False
-) -> Outcome:
+) -> Deflation:
     old, poles = removal.old, removal.poles
     work = Workspace(old, dense=not (structured and method == "implicit"))
     work.v[0] = 1
     if reason:
-        work.tape.tell(narration.note, "trying again", f"{reason}, so this is the {method} one.")
+        work.tell(narration.note, "trying again", f"{reason}, so this is the {method} one.")
     if old.pencil and removal.pole < len(old.poles) - 1:
-        updating.sink_pole(work, removal.pole, old.poles[removal.pole].item())
+        move_to_end(work, removal.pole, old.poles[removal.pole].item())
     attempt = Attempt(work, work.number(removal.z), old.nodes, old.scale, options)
     (FOR_PENCILS if old.pencil else FOR_MATRICES)[method](attempt)
 
-    tie, beside = _coupling(work, attempt.z, old.scale)
-    tie = math.hypot(tie, attempt.bulges)
-    discarded, mismatch = math.hypot(tie, beside), _mismatch(removal, work.v[:, 0])
+    below, beside = _coupling(work, attempt.z, old.scale)
+    below = math.hypot(below, attempt.bulges)
+    discarded, mismatch = math.hypot(below, beside), _mismatch(removal, work.v[:, 0])
 
     restore = options.steps == 2 and len(poles) > 0
     if not restore:
         work.normalise(first=1)
     work.drop_first()
-    work.tape.tell(narration.deflate, removal.z, removal.node, poles, old.pencil, discarded)
+    work.tell(narration.deflate, removal.z, removal.node, poles, discarded)
     if restore:
         # The second sweep spread the weight vector, and pushed a pencil's last pole off the end.
         work.H, work.K = (None if A is None else A.copy() for A in (work.H, work.K))
@@ -156,7 +180,7 @@ def _try(
         dense, work.H = work.H, Bands(*(work.H.diagonal(k).real.copy() for k in (0, -1)))
         discarded = max(discarded, float(np.abs(dense - work.H.dense()).max()) / old.scale)
     shrink = old.scale / (float(np.abs(removal.nodes).max()) or old.scale)
-    return Outcome(attempt, method, tie, discarded, mismatch, shrink)
+    return Deflation(attempt, method, below, discarded, mismatch, shrink)
 
 
 def _coupling(work: Workspace, z: complex, scale: float) -> tuple[float, float]:
@@ -186,23 +210,23 @@ def _mismatch(removal: Removal, v: Array) -> float:
     return error * min(1.0, float(distances.max()) / removal.old.scale)
 
 
-def _keep(removal: Removal, outcome: Outcome, pin: bool) -> tuple[Recurrence, Chase]:
-    old, work = removal.old, outcome.attempt.work
+def _keep(removal: Removal, deflation: Deflation, pin: bool) -> tuple[Recurrence, Chase]:
+    old, work = removal.old, deflation.attempt.work
     if pin and old.pencil:
         pin_poles(work.H, work.K, removal.poles, old.scale)
-    Qh = None if old.Qh is None else work.tape.apply(np.delete(old.Qh, removal.node, axis=1))
+    Qh = None if old.Qh is None else work.moves.apply(np.delete(old.Qh, removal.node, axis=1))
     if removal.leaves_real:  # so a complex node or weight that goes takes its type along
         work.H = work.H if work.banded else work.H.real
         if Qh is not None and removal.weights.dtype.kind == "f":
             Qh = np.ascontiguousarray(Qh.real)
-    damaged = old.damaged or outcome.complaint() is not None
+    damaged = old.damaged or deflation.complaint() is not None
     new = Recurrence(removal.nodes, removal.weights, removal.poles, work.H, work.K, Qh, damaged)
     return new, work.chase(
         old.state,
         new,
-        discarded=outcome.discarded,
-        conditions=tuple(outcome.attempt.conditions),
-        **removal.about(outcome.method),
+        discarded=deflation.discarded,
+        conditions=tuple(deflation.attempt.conditions),
+        **removal.about(deflation.method),
     )
 
 
@@ -211,8 +235,7 @@ def _rebuild(removal: Removal, reason: str) -> tuple[Recurrence, Chase]:
     new = updating.build(
         removal.nodes, removal.weights, removal.poles, old.pencil, keep_q=old.Qh is not None
     )
-    text = f"{reason}, so the recurrence is rebuilt from the nodes that remain."
-    steps = [Step("rebuild", phase="rebuilding", text=text)]
+    steps = partial(narration.rebuild, reason)
     about = removal.about("rebuild")
     return new, Chase(old.state, steps, pencil=old.pencil, result=new.state, carry=_lost, **about)
 
@@ -225,12 +248,12 @@ def qr_step(old: Recurrence, node: int) -> Chase:
     """The wrong way (section 3.2): the same shift from the top, which scatters the weights."""
     work = Workspace(old, dense=True)
     H, z = work.H, work.number(old.nodes[node])
-    G = hessenberg.chase_down(H, 0, H[0, 0].item() - z, H[1, 0].item())
-    work.tape.tell(narration.chase_down, G, "introducing the shift", "chasing downward", z)
+    sweep = updating.chase_down(H, 0, H[0, 0].item() - z, H[1, 0].item())
+    work.tell(narration.chase_down, sweep, "introducing the shift", "chasing downward", z)
     text = (
         f"The node is in the bottom corner, tied on by {abs(H[-1, -2]) / old.scale:.1e} of the "
         "norm, but the weight vector has filled up: the rest belongs to other weights."
     )
-    work.tape.tell(narration.note, "ruining the weights", text)
-    title = f"The wrong way: a QR step with the shift {checks.spell(z, 4)}"
-    return Chase(old.state, work.tape.steps, pencil=False, title=title, shift=z)
+    work.tell(narration.note, "ruining the weights", text)
+    title = f"The wrong way: a QR step with the shift {spell(z, 4)}"
+    return work.chase(old.state, None, title=title, shift=z)

@@ -1,109 +1,164 @@
-"""The three steps of the eigenvector method (sections 4.3 and 8.2 of the paper).
+"""The eigenvector method, for a matrix (section 4.3) and for a pencil (section 8.2).
 
-The paper leaves refinement open. Here one refinement is one inverse iteration, and the second
-step is inverse iteration on a matrix scaled so that the vector's trailing entries count in full.
+Its first two steps, which compute the eigenvector, are in `inverse_iteration`. The third folds
+that vector into e₀ by rotations, and applies them.
 """
 
-from dataclasses import dataclass
+import math
 
 import numpy as np
-from scipy.linalg import get_lapack_funcs
 
+from explorer.algorithms.attempt import Attempt
+from explorer.algorithms.evaluation import direction
+from explorer.algorithms.explicit import multiply_rows
+from explorer.algorithms.inverse_iteration import NullVector, Solver
 from explorer.arrays import EPS, Array, length
-from explorer.kernels.compiled import compiled
-from explorer.kernels.rotations import givens
+from explorer.kernels import (
+    Rotation,
+    Rotations,
+    Sweep,
+    compiled,
+    givens,
+    identities,
+    rotate_columns,
+    rotate_rows,
+    rotation_at,
+    store,
+    upward,
+)
+from explorer.tape import Condition, narration
 
-ROUNDS = 20  # of the second step; each one reaches about 14 digits further down the vector
-SOUND = 1e-11  # the residual up to which a vector is a fit start for the second step
-
-
-class Solver:
-    """Solves with a nearly singular matrix that has few subdiagonals, in O(m²)."""
-
-    def __init__(self, A: Array, subdiagonals: int) -> None:
-        m, diagonal = len(A), subdiagonals + len(A) - 1
-        band = np.zeros((diagonal + subdiagonals + 1, m), A.dtype, order="F")
-        for j in range(m):
-            stop = min(m, j + subdiagonals + 1)
-            band[diagonal - j : diagonal - j + stop, j] = A[:stop, j]
-        factor, self._solve = get_lapack_funcs(("gbtrf", "gbtrs"), (A,))
-        self._shape = subdiagonals, m - 1
-        self._lu, self._pivots, _ = factor(band, *self._shape, overwrite_ab=True)
-        self._lu[diagonal, self._lu[diagonal] == 0] = EPS**2
-
-    def __call__(self, x: Array, adjoint: bool = False) -> Array:
-        """The unit vector along A⁻¹x or A⁻ᴴx; x itself if that overflows."""
-        solved, _ = self._solve(self._lu, *self._shape, x, self._pivots, trans=2 * adjoint)
-        return solved / length(solved) if np.isfinite(solved).all() and solved.any() else x
+_EVALUATED = "the basis functions at z and inverse iteration"
 
 
-@dataclass
-class NullVector:
-    """The search for x with Ax = 0, or Aᴴx = 0 on the left. A has norm about 1."""
-
-    A: Array
-    left: bool = False
-    normal: bool = False
-    subdiagonals: int = 1
-
-    def residual(self, x: Array) -> Array:
-        return x.conj() @ self.A if self.left else self.A @ x
-
-    def trailing_error(self, x: Array) -> float:
-        """The residual, with entry i relative to x[i − 1:]."""
-        with np.errstate(over="ignore"):
-            return length(np.abs(self.residual(x)) / _scales(x))
-
-    def refine(self, x: Array, bound: float, refinements: int, batch: int) -> Array:
-        """First step: iterate `batch` times between checks, and `refinements` times at most."""
-        solver = None
-        for done in range(refinements):
-            if done % batch == 0 and length(self.residual(x)) <= bound:
-                break
-            solver = solver or Solver(self.A, self.subdiagonals)
-            x = self._iterate(solver, x)
-        return x
-
-    def sharpen(self, x: Array, bound: float) -> Array:
-        """Second step: make the trailing entries accurate relative to their own size."""
-        best, least = x, self.trailing_error(x)
-        # Further rounds on a poor start would be refinements that n_IR does not allow.
-        for _ in range(ROUNDS if length(self.residual(x)) <= SOUND else 1):
-            if least <= bound:
-                break
-            d = np.exp2(np.round(np.log2(_scales(x))))
-            ratios = d[:, None] / d if self.left else d / d[:, None]
-            x = d * self._iterate(Solver(self.A * ratios, self.subdiagonals), x / d)
-            x /= length(x)
-            error = self.trailing_error(x)
-            stalled = least / 2 < error < 100 * bound  # as it can, just above the bound
-            if error < least:
-                best, least = x, error
-            if stalled:
-                break
-        return best
-
-    def _iterate(self, solver: Solver, x: Array) -> Array:
-        if not self.normal:  # the vector on the other side is the right-hand side that works
-            x = solver(x, adjoint=not self.left)
-        return solver(x, adjoint=self.left)
+def eigenvector(attempt: Attempt) -> None:
+    """Compute the eigenvector, and fold it into e₀ by a similarity."""
+    work, search = attempt.work, _Search(attempt)
+    x = search.sharpen(search.refine(search.evaluate()))
+    search.announce(x, _EVALUATED)
+    sweep, bulges = similarity(work.H, fold(x))
+    attempt.bulges = bulges / attempt.scale
+    work.follow(sweep)
+    work.tell(narration.fold_similarity, sweep)
 
 
-def tail_norms(x: Array) -> Array:
-    """‖x[i:]‖ for each i."""
-    return np.hypot.accumulate(np.abs(x[::-1]))[::-1]
-
-
-def _scales(x: Array) -> Array:
-    tails = tail_norms(x)
-    return np.maximum(np.append(tails[0], tails[:-1]), 1e-300)
+def eigenvector_pencil(attempt: Attempt) -> None:
+    """Fold the left eigenvector by the rows, and the right one by the columns."""
+    work, left = attempt.work, _Search(attempt, "left")
+    r = left.refine(left.evaluate())
+    if attempt.options.first == "left":
+        r = left.sharpen(r)
+        left.announce(r, _EVALUATED)
+        L, rows = fold(r), upward(r, 0)
+        multiply_rows(work.H, rows, L)
+        multiply_rows(work.K, rows, L)
+        work.follow(rows)
+        work.tell(narration.fold_side, L, "left")
+        right = _Search(attempt, "right", subdiagonals=2)
+        e0 = np.eye(1, len(r), dtype=r.dtype)[0]
+        s = right.sharpen(right.refine(Solver(right.null.A, 2)(e0)))
+        right.announce(s, "a solve with the rotated pencil")
+        L, R = identities(r), fold(s)
+        work.tell(narration.fold_side, R, "right")
+    else:
+        right = _Search(attempt, "right")
+        s = right.sharpen(right.refine(Solver(right.null.A, 1)(r)))
+        right.announce(s, "a solve with the left one")
+        R = fold(s)
+        work.tell(narration.fold_side, R, "right")
+        # Taking r from s makes the two sets of rotations agree, so that errors do not grow.
+        r = work.K @ s
+        r = left.accept(r / length(r))
+        left.announce(r, "the right one, as K times it")
+        L = fold(r)
+        work.tell(narration.fold_side, L, "left")
+    (sweep, from_h), (_, from_k) = (equivalence(A, L, R) for A in (work.H, work.K))
+    attempt.bulges = math.hypot(from_h / attempt.scale, from_k)
+    if attempt.options.first == "right":
+        work.follow(sweep)
 
 
 @compiled
-def fold(x: Array) -> Array:
-    """Third step: the rotations, from the bottom, that turn x into a multiple of e₀."""
-    G = np.empty((len(x) - 1, 2), x.dtype)
-    tail = x[-1]
-    for i in range(len(G) - 1, -1, -1):
-        G[i, 0], G[i, 1], tail = givens(x[i], tail)
+def fold(x: Array) -> Rotations:
+    """The rotations, from the bottom, that turn x into a multiple of e₀."""
+    G, tail = identities(x), x[-1]
+    for i in range(len(x) - 2, -1, -1):
+        c, s, tail = givens(x[i], tail)
+        store(G, i, Rotation(c, s))
     return G
+
+
+@compiled
+def similarity(H: Array, G: Rotations) -> tuple[Sweep, float]:
+    """Apply given rotations from the bottom. Also returns the size of the bulges left behind."""
+    sweep, discarded = upward(H[0], 0), 0.0
+    for i in range(len(H) - 2, -1, -1):
+        g = rotation_at(G, i)
+        rotate_columns(H, sweep, i, g)
+        discarded = drop_bulge(H, i, discarded)
+        rotate_rows(H, sweep, i, g)
+    return sweep, discarded
+
+
+@compiled
+def equivalence(A: Array, L: Rotations, R: Rotations) -> tuple[Sweep, float]:
+    """The same for one matrix of a pencil, whose rows take L and whose columns take R."""
+    sweep, discarded = upward(A[0], 0), 0.0
+    for i in range(len(A) - 2, -1, -1):
+        rotate_columns(A, sweep, i, rotation_at(R, i))
+        if i + 2 < len(A):
+            rotate_rows(A, sweep, i + 1, rotation_at(L, i + 1))
+        discarded = drop_bulge(A, i, discarded)
+    rotate_rows(A, sweep, 0, rotation_at(L, 0))
+    return sweep, discarded
+
+
+@compiled
+def drop_bulge(A: Array, j: int, so_far: float) -> float:
+    """Zero what is left of the bulge in column j, and add it to the 2-norm `so_far`."""
+    if j + 2 < len(A):
+        so_far = math.hypot(so_far, abs(A[j + 2, j]))
+        A[j + 2, j] = 0
+    return so_far
+
+
+class _Search:
+    """The first two steps of the eigenvector method on one side, with the paper's conditions."""
+
+    def __init__(self, attempt: Attempt, side: str = "", subdiagonals: int = 1) -> None:
+        self.attempt, self.side = attempt, side
+        self.null = NullVector(attempt.shifted(), side == "left", not side, subdiagonals)
+        # All the norms follow from the nodes, since K is unitary and H K⁻¹ normal.
+        nodes, unit = attempt.nodes, attempt.unit
+        self.bound = 3 * EPS * float(np.abs(nodes - attempt.z).max()) / unit
+        self.trailing_bound = EPS * min(length(nodes), len(nodes) ** 0.5 if side else np.inf) / unit
+
+    def evaluate(self) -> Array:
+        """The conjugated basis functions at z, which are the left eigenvector."""
+        x = direction(self.attempt.work.H, self.attempt.work.K, self.attempt.z).conj()
+        return x if np.isfinite(x).all() else np.full_like(x, len(x) ** -0.5)
+
+    def refine(self, x: Array) -> Array:
+        options = self.attempt.options
+        x = self.null.refine(x, self.bound, options.refinements, options.batch)
+        self._report("residual", length(self.null.residual(x)), self.bound)
+        return x
+
+    def sharpen(self, x: Array) -> Array:
+        return self.accept(self.null.sharpen(x, self.trailing_bound))
+
+    def accept(self, x: Array) -> Array:
+        self._report("trailing entries", self.null.trailing_error(x), self.trailing_bound)
+        return x
+
+    def announce(self, x: Array, origin: str) -> None:
+        name = f"{self.side} eigenvector".strip()
+        residual = length(self.null.residual(x)) * self.attempt.unit
+        text = f"The {name} comes from {origin}, and has a residual of {residual:.1e}."
+        self.attempt.work.tell(narration.found, x, f"finding the {name}", text)
+
+    def _report(self, name: str, value: float, bound: float) -> None:
+        unit = self.attempt.unit
+        self.attempt.conditions.append(
+            Condition(f"{self.side} {name}".strip(), value * unit, bound * unit)
+        )

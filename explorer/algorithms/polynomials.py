@@ -6,11 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from explorer.algorithms import checks, downdating, updating
-from explorer.algorithms.basis import Basis, inner_product, still
-from explorer.algorithms.methods import FOR_MATRICES, Options
+from explorer.algorithms.attempt import Options
+from explorer.algorithms.basis import Basis, inner_product, no_steps
 from explorer.algorithms.recurrence import Bands, Recurrence
 from explorer.arrays import Array
 from explorer.exceptions import InputError
+from explorer.notation import spell
 from explorer.tape import Chase
 
 MATRIX_TOLERANCE = 1e-9  # between a given H and that of its nodes, relative to the largest node
@@ -20,11 +21,27 @@ class Polynomials(Basis):
     """The polynomials that are orthonormal for ⟨f, g⟩ = Σ |wᵢ|² f(zᵢ) conj(g(zᵢ)).
 
     Their recurrence is a Hessenberg matrix H with a positive subdiagonal, such that ZQ = QH and
-    Qe₁ = w/‖w‖ (Van Barel, Van Buggenhout and Vandebril, problem 2.1). Weights default to 1.
-    `keep_q=False` spares the work of Q, and makes every operation on real nodes O(m).
+    Qe₁ = w/‖w‖ (Van Barel, Van Buggenhout and Vandebril, problem 2.1). A basis is immutable:
+    each operation returns a new one, with the `chase` that made it.
+
+    Parameters
+    ----------
+    nodes : array_like
+        Distinct real or complex numbers zᵢ.
+    weights : array_like, optional
+        Nonzero numbers wᵢ, so that a node's mass is |wᵢ|². By default all are 1.
+    keep_q : bool
+        False spares the work of Q, and makes every operation on real nodes O(m).
+
+    Examples
+    --------
+    >>> p = Polynomials([3, 7], weights=[1, 3**0.5])
+    >>> print(p.H.round(3))
+    [[6.    1.732]
+     [1.732 4.   ]]
     """
 
-    METHODS = ("auto", *FOR_MATRICES)
+    METHODS = ("auto", *downdating.FOR_MATRICES)
     __slots__ = ()
 
     def __init__(
@@ -42,9 +59,25 @@ class Polynomials(Basis):
         keep_q: bool = True,
         Q: ArrayLike | None = None,
     ) -> Self:
-        """Start from an H that you have, kept as it is, and from your Q if you give one.
+        """Start from an H that you have, kept as it is (section 2.1).
 
-        Both are checked against a rebuild from the nodes, which also supplies a missing Q.
+        Parameters
+        ----------
+        H : array_like
+            Hessenberg, with a positive subdiagonal. It is checked against a rebuild.
+        nodes, weights, keep_q
+            As for `Polynomials`.
+        Q : array_like, optional
+            Checked in the same way. By default it comes from the rebuild.
+
+        Returns
+        -------
+        Polynomials
+
+        Examples
+        --------
+        >>> Polynomials.from_matrix([[0, 1], [1, 0]], nodes=[-1, 1])
+        <Polynomials on 2 nodes>
         """
         nodes, weights = inner_product(nodes, weights, dense=True)
         H = _square(H, "H", len(nodes))
@@ -60,10 +93,25 @@ class Polynomials(Basis):
         if np.isrealobj(matrix) and np.array_equal(H, H.T):
             matrix = Bands(H.diagonal().copy(), H.diagonal(-1).copy())
         recurrence = Recurrence(nodes, weights, built.poles, matrix, None, Qh)
-        return cls._of(recurrence, still(recurrence, "A given matrix"))
+        return cls._of(recurrence, no_steps(recurrence, "A given matrix"))
 
     def update(self, z: complex, weight: complex = 1) -> Self:
-        """The basis with the node z appended."""
+        """Add a node, by a chase down the matrix (section 2.1).
+
+        Parameters
+        ----------
+        z, weight : complex
+
+        Returns
+        -------
+        Polynomials
+            The basis with z as its last node.
+
+        Examples
+        --------
+        >>> print(Polynomials([3]).update(7, weight=3**0.5).H.diagonal().round(12))
+        [6. 4.]
+        """
         return self._update(z, weight, np.inf)
 
     def downdate(
@@ -76,19 +124,56 @@ class Polynomials(Basis):
         batch: int = 1,
         first: str | None = None,
     ) -> Self:
-        """The basis without the node z.
+        """Remove a node, by an RQ step with that node as its shift (section 4).
 
-        "auto" is right to rounding error. "explicit" and "implicit" take `steps`, 1 or 2, and
-        "eigenvector" takes `refinements` and `batch`, the paper's n_IR and b. These three and
-        "twisted" warn with `AccuracyWarning` when they discard more than rounding error.
+        Parameters
+        ----------
+        z : complex
+            One of the nodes.
+        method : {"auto", "explicit", "implicit", "eigenvector", "twisted"}
+            "auto" is right to rounding error. The others warn with `AccuracyWarning` when they
+            are not. The middle three are sections 4.1 to 4.3.
+        steps : {1, 2}
+            The number of sweeps before deflating, for "explicit" and "implicit".
+        refinements, batch : int
+            The paper's n_IR and b, for "eigenvector".
+        first : None
+            Only `Rationals` has a use for it.
+
+        Returns
+        -------
+        Polynomials
+
+        Examples
+        --------
+        >>> print(Polynomials([3, 7]).downdate(7).H.round(12))
+        [[3.]]
         """
         if first is not None:
             raise InputError("first applies only to the eigenvector method of rational functions")
-        options = Options(steps, refinements, batch)
-        return self._downdate(self._node_to_remove(z), len(self) - 2, method, options)
+        node, options = self._node_to_remove(z), Options(steps, refinements, batch)
+        pole = len(self) - 2
+        return self._of(*downdating.downdate(self._recurrence, node, pole, method, options))
 
     def qr_step(self, z: complex) -> Chase:
-        """The wrong way to remove z: it deflates the node, and ruins the weight vector."""
+        """The wrong way to remove a node: a QR step, which ruins the weights (section 3.2).
+
+        Parameters
+        ----------
+        z : complex
+            One of the nodes.
+
+        Returns
+        -------
+        Chase
+            It ends with z deflated in the bottom corner, and a weight vector that is full.
+
+        Examples
+        --------
+        >>> end = Polynomials([0, 1, 3]).qr_step(1).frame(-1)
+        >>> print(end.H[-1, -1].round(12), np.count_nonzero(end.weight_vector))
+        1.0 3
+        """
         return downdating.qr_step(self._recurrence, self._node_to_remove(z))
 
 
@@ -107,19 +192,19 @@ def _check_against(given: Array, built: Array, name: str, scale: float) -> None:
         i, j = map(int, np.unravel_index(errors.argmax(), errors.shape))
         raise InputError(
             f"{name} does not belong to these nodes and weights: {name}[{i}, {j}] is "
-            f"{checks.spell(given[i, j], 12)}, and they give {checks.spell(built[i, j], 12)}"
+            f"{spell(given[i, j], 12)}, and they give {spell(built[i, j], 12)}"
         )
 
 
 def _check_form(H: Array) -> None:
     for i, j in np.argwhere(np.tril(H, -2))[:1]:
         raise InputError(
-            f"H is not Hessenberg: H[{i}, {j}] is {checks.spell(H[i, j])}, below the subdiagonal. "
+            f"H is not Hessenberg: H[{i}, {j}] is {spell(H[i, j])}, below the subdiagonal. "
             "If that is rounding error, pass numpy.triu(H, -1)"
         )
     below = H.diagonal(-1)
     for i in np.flatnonzero(~(np.abs(below.imag) < MATRIX_TOLERANCE * below.real))[:1]:
         raise InputError(
             f"the subdiagonal of H must be positive, but H[{i + 1}, {i}] is "
-            f"{checks.spell(below[i])}: scale H by a diagonal of phases first"
+            f"{spell(below[i])}: scale H by a diagonal of phases first"
         )

@@ -6,21 +6,34 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from explorer.algorithms import checks, updating
+from explorer.algorithms import checks, downdating, updating
+from explorer.algorithms.attempt import Options
 from explorer.algorithms.basis import Basis, inner_product
-from explorer.algorithms.methods import FOR_PENCILS, Options
 from explorer.exceptions import InputError
+from explorer.notation import spell
 
 
 class Rationals(Basis):
     """The rational functions that are orthonormal for ⟨f, g⟩ = Σ |wᵢ|² f(zᵢ) conj(g(zᵢ)).
 
-    There is one pole fewer than there are nodes, and function k has the first k of them. Poles may
-    repeat, or be `numpy.inf`. The recurrence is a Hessenberg pencil with ZQK = QH and
-    Qe₁ = w/‖w‖ (Van Barel, Van Buggenhout and Vandebril, problem 2.3).
+    Their recurrence is a Hessenberg pencil with ZQK = QH and Qe₁ = w/‖w‖ (Van Barel,
+    Van Buggenhout and Vandebril, problem 2.3). A basis is immutable, as for `Polynomials`.
+
+    Parameters
+    ----------
+    nodes, weights, keep_q
+        As for `Polynomials`.
+    poles : array_like
+        One fewer than the nodes; function k has the first k. They may repeat, or be `numpy.inf`.
+
+    Examples
+    --------
+    >>> r = Rationals([0, 1, 2], poles=[-1, 5])
+    >>> print((r.H.diagonal(-1) / r.K.diagonal(-1)).round(12))
+    [-1.  5.]
     """
 
-    METHODS = ("auto", *FOR_PENCILS)
+    METHODS = ("auto", *downdating.FOR_PENCILS)
     __slots__ = ()
 
     def __init__(
@@ -42,7 +55,22 @@ class Rationals(Basis):
         self._construct(nodes, weights, poles, keep_q)
 
     def update(self, z: complex, weight: complex = 1, pole: complex = np.inf) -> Self:
-        """The basis with the node z and a pole appended."""
+        """Add a node and a pole, by swapping poles down the pencil (sections 2.2 and 8.1).
+
+        Parameters
+        ----------
+        z, weight, pole : complex
+
+        Returns
+        -------
+        Rationals
+            The basis with these as its last node, weight and pole.
+
+        Examples
+        --------
+        >>> print(Rationals([0, 1], poles=[-1]).update(2, pole=5).poles)
+        [-1.  5.]
+        """
         return self._update(z, weight, pole)
 
     def downdate(
@@ -57,20 +85,60 @@ class Rationals(Basis):
         batch: int = 1,
         first: str = "left",
     ) -> Self:
-        """The basis without the node z and without a pole, by default the last.
+        """Remove a node and a pole, by an RQZ step with that node as its shift (section 8).
 
-        Of a repeated pole the last copy goes, unless `position` gives the index of another.
-        The methods are those of `Polynomials.downdate`, but for "explicit". "eigenvector" folds
-        the left vector `first`, as the paper does, or the "right" one, which is more accurate.
+        Parameters
+        ----------
+        z : complex
+            One of the nodes.
+        pole : complex, optional
+            The pole that goes; by default the last. Of a repeated pole, the last copy.
+        position : int, optional
+            The index of the pole that goes, to choose another copy.
+        method : {"auto", "implicit", "eigenvector", "twisted"}
+            "auto" is right to rounding error. The others warn with `AccuracyWarning` when they
+            are not. The middle two are sections 8.1 and 8.2.
+        steps : {1, 2}
+            The number of sweeps before deflating, for "implicit".
+        refinements, batch : int
+            The paper's n_IR and b, for "eigenvector".
+        first : {"left", "right"}
+            The vector that "eigenvector" folds first. "left" is the paper's order, and "right"
+            is more accurate.
+
+        Returns
+        -------
+        Rationals
+
+        Examples
+        --------
+        >>> r = Rationals([0, 1, 2], poles=[-1, 5]).downdate(1, pole=-1)
+        >>> print(r.nodes, r.poles)
+        [0. 2.] [5.]
         """
         node = self._node_to_remove(z)
         options = Options(steps, refinements, batch, first)
-        return self._downdate(node, self._positions(pole, position)[-1], method, options)
+        position = self._positions(pole, position)[-1]
+        return self._of(*downdating.downdate(self._recurrence, node, position, method, options))
 
     def replace_pole(self, old: complex, new: complex, *, position: int | None = None) -> Self:
-        """The basis with the pole `new` in the position of `old`.
+        """Swap a pole to the end, change it there, and swap it back (section 8.1).
 
-        Of a repeated pole the first copy is replaced, unless `position` gives the index of another.
+        Parameters
+        ----------
+        old, new : complex
+            Of a repeated pole, the first copy is replaced.
+        position : int, optional
+            The index of `old`, to choose another copy.
+
+        Returns
+        -------
+        Rationals
+
+        Examples
+        --------
+        >>> print(Rationals([0, 1, 2], poles=[-1, 5]).replace_pole(-1, 7).poles)
+        [7. 5.]
         """
         position = self._positions(checks.number(old, "pole"), position)[0]
         poles = self.poles.astype(complex)
@@ -87,7 +155,5 @@ class Rationals(Basis):
         if position is None:
             return positions
         if checks.whole(position, "position", 0, len(self.poles) - 1) not in positions:
-            raise InputError(
-                f"position {position} holds the pole {checks.spell(self.poles[position])}"
-            )
+            raise InputError(f"position {position} holds the pole {spell(self.poles[position])}")
         return [position]

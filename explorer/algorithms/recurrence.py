@@ -8,7 +8,8 @@ import numpy as np
 
 from explorer.algorithms import checks
 from explorer.arrays import Array, length, read_only
-from explorer.tape.steps import State
+from explorer.kernels import Rotation, Sweep, compiled, store
+from explorer.tape import State
 
 
 class Bands(NamedTuple):
@@ -24,6 +25,18 @@ class Bands(NamedTuple):
         H.flat[:: m + 1] = self.a
         H.flat[1 :: m + 1] = H.flat[m :: m + 1] = self.b
         return H
+
+
+@compiled
+def rotate_bands(a: Array, b: Array, sweep: Sweep, i: int, g: Rotation) -> None:
+    """G T Gᵀ on the diagonal block at i, as a correction that keeps the trace. Records g."""
+    store(sweep.left, i, g)
+    store(sweep.right, i, g)
+    gap = a[i + 1] - a[i]
+    moved = g.s * (g.s * gap + 2 * g.c * b[i])
+    b[i] = g.c * g.s * gap + (g.c - g.s) * (g.c + g.s) * b[i]
+    a[i] += moved
+    a[i + 1] -= moved
 
 
 @dataclass(frozen=True, eq=False)

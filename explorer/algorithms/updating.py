@@ -1,59 +1,95 @@
-"""Adding a node, changing a pole, and building a recurrence by adding its nodes one by one."""
+"""Adding a node, changing a pole, and building a recurrence node by node (sections 2.1, 2.2).
+
+An update borders the matrix with the new node. The weight vector then has two entries: one rotation
+clears the second, and a chase restores the Hessenberg form.
+"""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 import scipy.linalg
+from numpy.typing import DTypeLike
 
-from explorer.algorithms import hessenberg, pencil, tridiagonal
-from explorer.algorithms.recurrence import Bands, Recurrence
-from explorer.algorithms.workspace import Workspace, make_positive, pin_poles
+from explorer.algorithms.poles import (
+    as_pair,
+    move_to_end,
+    pin_poles,
+    raise_pole,
+    rotate_both_rows,
+    sink_pole,
+)
+from explorer.algorithms.recurrence import Bands, Recurrence, rotate_bands
+from explorer.algorithms.workspace import Workspace, make_positive
 from explorer.arrays import Array, length
-from explorer.kernels.applying import left, rotate_full_rows
-from explorer.kernels.rotations import givens
+from explorer.kernels import (
+    Rotation,
+    Sweep,
+    compiled,
+    downward,
+    finish,
+    givens,
+    givens_left,
+    rotate_all_rows,
+    rotate_columns,
+    rotate_rows,
+    store,
+)
 from explorer.notation import spell
-from explorer.tape import Chase, narration
-from explorer.tape.steps import State
+from explorer.tape import Chase, State, narration
 
 
-def as_pair(pole: complex, dtype: Any) -> tuple[Any, Any]:
-    """(α, β) with α/β = pole, neither above 1 in size."""
-    pair = (1, 0) if np.isinf(pole) else (pole / max(1, abs(pole)), 1 / max(1, abs(pole)))
-    return tuple(complex(x) if dtype.kind == "c" else float(x.real) for x in pair)  # type: ignore[return-value]
+@compiled
+def chase_down(H: Array, first: int, v0: complex, v1: complex) -> Sweep:
+    """Clear v1 in the weight vector (v0, v1, 0, …) of H[first:, first:], and chase the bulge."""
+    sweep = downward(H[0], first, first)
+    for i in range(first, len(H) - 1):
+        g = givens_left(v0, v1) if i == first else givens_left(H[i, i - 1], H[i + 1, i - 1])
+        rotate_rows(H, sweep, i, g)
+        if i > first:
+            H[i + 1, i - 1] = 0
+        rotate_columns(H, sweep, i, g)
+    finish(H, sweep)
+    return sweep
 
 
-def _absorb(H: Any, K: Any, first: int, v0: Any, v1: Any, pole: complex) -> tuple[Array, Any]:
-    """Clear v1 in the weight vector (v0, v1, 0, …) of the block from `first`, and restore its form.
+@compiled
+def chase_down_bands(a: Array, b: Array, v0: float, v1: float) -> Sweep:
+    """The same in O(m), on the diagonal and subdiagonal of a real tridiagonal matrix."""
+    sweep, entry, bulge = downward(a, 0, 0), v0, v1
+    for i in range(len(b)):
+        c, s, r = givens(entry, bulge)
+        if i > 0:
+            b[i - 1] = r
+        rotate_bands(a, b, sweep, i, Rotation(c, s))
+        if i + 1 < len(b):
+            entry, bulge = b[i], s * b[i + 1]
+            b[i + 1] *= c
+    return sweep
 
-    Returns the rotations of rows and, for a pencil, those of columns in both its sweeps.
-    """
-    if isinstance(H, Bands):
-        G = np.empty((len(H.b), 2))
-        tridiagonal.chase_down(H.a[first:], H.b[first:], G[first:], v0, v1)
-        return G, None
-    if K is None:
-        return hessenberg.chase_down(H, first, v0, v1), None
-    G = np.empty((len(H) - 1, 2), H.dtype)
-    G[first] = givens(v0, v1)[:2]
-    left(H, G, first)
-    left(K, G, first)
-    L, sinking = pencil.sink_pole(H, K, first, first)
-    L[first] = G[first]
-    return L, (sinking, pencil.raise_pole(H, K, *as_pair(pole, H.dtype), len(L) - 1)[1])
+
+@compiled
+def swap_down(H: Array, K: Array, first: int, v0: complex, v1: complex) -> Sweep:
+    """For a pencil, clearing v1 leaves a stray pole at the top. Swap that to the bottom."""
+    g = givens_left(v0, v1)
+    rotate_both_rows(H, K, downward(H[0], first, first), first, g)
+    sweep = sink_pole(H, K, first, first)
+    store(sweep.left, first, g)
+    return sweep
 
 
 def absorb_weight(work: Workspace, pole: complex, opening: str, phase: str | None = None) -> None:
-    """Chase the second entry of the weight vector away. A pencil ends with `pole` as its last."""
-    v0, v1 = work.v[:2, 0].tolist()
-    L, columns = _absorb(work.H, work.K, 0, v0, v1, pole)
-    work.rotated_down(L)
-    if columns is None:
-        work.tape.tell(narration.chase_down, L, opening, phase or "chasing downward")
+    """Clear the second entry of the weight vector. A pencil ends with `pole` as its last."""
+    H, K, (v0, v1) = work.H, work.K, work.v[:2, 0].tolist()
+    if K is None:
+        sweep = chase_down_bands(H.a, H.b, v0, v1) if work.banded else chase_down(H, 0, v0, v1)
+        work.tell(narration.chase_down, sweep, opening, phase or "chasing downward")
     else:
-        work.tape.tell(narration.clear_weight, L, opening, 0)
-        work.tape.tell(narration.sink, L, columns[0], 0, phase or "swapping downward", None)
-        work.tape.tell(narration.rise, L, columns[1], len(L) - 1, pole, "pole", False)
+        sweep = swap_down(H, K, 0, v0, v1)
+        change = raise_pole(H, K, *as_pair(pole, work.dtype), len(H) - 2)
+        work.tell(narration.clear_weight, sweep, opening, pencil=True)
+        work.tell(narration.sink, sweep, phase or "swapping downward", None)
+        work.tell(narration.rise, change, pole, "pole", False)
+    work.follow(sweep)
 
 
 def update(old: Recurrence, nodes: Array, weights: Array, poles: Array) -> tuple[Recurrence, Chase]:
@@ -66,13 +102,13 @@ def update(old: Recurrence, nodes: Array, weights: Array, poles: Array) -> tuple
     work.normalise()
     if work.K is not None:
         pin_poles(work.H, work.K, poles, max(old.scale, abs(z)))
-    Qh = None if old.Qh is None else work.tape.apply(_bordered(old.Qh, phase, work.dtype))
+    Qh = None if old.Qh is None else work.moves.apply(_bordered(old.Qh, phase, work.dtype))
     new = Recurrence(nodes, weights, poles, work.H, work.K, Qh, old.damaged)
     start = partial(_bordered_state, old, new)
     return new, work.chase(start, new, title=f"Adding the node {spell(z, 4)}", shift=z)
 
 
-def _bordered(Qh: Array, phase: complex, dtype: Any) -> Array:
+def _bordered(Qh: Array, phase: complex, dtype: DTypeLike) -> Array:
     """The new node is last among the nodes, and first in the matrix."""
     result = np.zeros((len(Qh) + 1,) * 2, np.result_type(Qh, phase, dtype))
     result[1:, :-1], result[0, -1] = Qh, np.conj(phase)
@@ -94,22 +130,16 @@ def _bordered_state(old: Recurrence, new: Recurrence) -> State:
     )
 
 
-def sink_pole(work: Workspace, position: int, pole: complex) -> None:
-    L, R = pencil.sink_pole(work.H, work.K, position, 0)
-    work.rotated_down(L)
-    work.tape.tell(narration.sink, L, R, position, "swapping downward", pole)
-
-
 def replace_pole(old: Recurrence, position: int, poles: Array) -> tuple[Recurrence, Chase]:
     """The recurrence with these poles, which differ from the old ones at `position`."""
     before, after = old.poles[position].item(), poles[position].item()
     work = Workspace(old, poles.dtype)
-    sink_pole(work, position, before)
-    L, R = pencil.raise_pole(work.H, work.K, *as_pair(after, work.dtype), position)
-    work.rotated_up(L)
-    work.tape.tell(narration.rise, L, R, position, after, "pole", False)
+    move_to_end(work, position, before)
+    sweep = raise_pole(work.H, work.K, *as_pair(after, work.dtype), position)
+    work.follow(sweep)
+    work.tell(narration.rise, sweep, after, "pole", False)
     pin_poles(work.H, work.K, poles, old.scale)
-    Qh = None if old.Qh is None else work.tape.apply(old.Qh.copy())
+    Qh = None if old.Qh is None else work.moves.apply(old.Qh.copy())
     new = Recurrence(old.nodes, old.weights, poles, work.H, work.K, Qh, old.damaged)
     title = f"Changing pole {position + 1} from {spell(before, 4)} to {spell(after, 4)}"
     return new, work.chase(old.state, new, title=title)
@@ -118,7 +148,7 @@ def replace_pole(old: Recurrence, position: int, poles: Array) -> tuple[Recurren
 def build(nodes: Array, weights: Array, poles: Array, rational: bool, keep_q: bool) -> Recurrence:
     """Add the nodes in order. The matrix grows in place from its bottom right, with no tape."""
     m, dtype = len(nodes), np.result_type(nodes, poles)
-    H: Any
+    H: Array | Bands
     if rational or dtype.kind == "c":
         H = np.diag(nodes[::-1].astype(dtype))
     else:
@@ -130,11 +160,16 @@ def build(nodes: Array, weights: Array, poles: Array, rational: bool, keep_q: bo
     for j in range(1, m):
         first = m - 1 - j
         v = sizes[j].astype(dtype).item(), norms[j - 1].item()
-        L, _ = _absorb(H, K, first, *v, poles[j - 1].item())
-        if Qh is not None:
-            rotate_full_rows(Qh, L, first, m - 1, 1)
-        if K is not None:
+        if isinstance(H, Bands):
+            sweep = chase_down_bands(H.a[first:], H.b[first:], *v)
+        elif K is None:
+            sweep = chase_down(H, first, *v)
+        else:
+            sweep = swap_down(H, K, first, *v)
+            raise_pole(H, K, *as_pair(poles[j - 1].item(), dtype), m - 2)
             pin_poles(H[first:, first:], K[first:, first:], poles[:j], np.abs(nodes).max())
+        if Qh is not None:
+            rotate_all_rows(Qh[first:] if isinstance(H, Bands) else Qh, sweep)
     d = np.ones(m) if rational else make_positive(H, 0, 1.0)
     if Qh is not None:
         Qh = Qh * d.conj()[:, None] * (weights / sizes).conj()

@@ -1,25 +1,40 @@
 """Machine instructions that Numba does not choose by itself.
 
 LLVM leaves loops over complex pairs scalar, so the rotation of a few neighbours is spelled out.
+Each function is given twice: in plain Python, which defines it, and as the instructions for it.
 """
 
+import math
+from fractions import Fraction
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from explorer.arrays import Array
 from explorer.kernels.compiled import OPTIONS
 
 _FLAGS = tuple(OPTIONS["fastmath"])
 
 
-def _rotate_packed(typing: Any, A: Any, p: Any, q: Any, c: Any, s: Any, count: Any) -> Any:
+def rotate_packed(A: Array, p: int, q: int, c: float, s: complex, count: int) -> None:
     """x, y = c x + s y, c y − s̄ x, for x and y the `count` entries from A.flat[p] and A.flat[q].
 
     A is C-contiguous, `count` is a constant, and bounds are not checked.
     """
+    x, y = A.flat[p : p + count], A.flat[q : q + count]
+    A.flat[p : p + count], A.flat[q : q + count] = c * x + s * y, c * y - s.conjugate() * x
+
+
+def fma(a: float, b: float, c: float) -> float:
+    """a b + c with one rounding."""
+    rounded = a * b + c
+    return float(Fraction(a) * Fraction(b) + Fraction(c)) if math.isfinite(rounded) else rounded
+
+
+def _rotate_packed(typing: Any, A: Any, p: Any, q: Any, c: Any, s: Any, count: Any) -> Any:
     if not isinstance(count, types.IntegerLiteral) or A.layout != "C":
         return None
     is_complex = isinstance(A.dtype, types.Complex)
@@ -59,16 +74,13 @@ def _rotate_packed(typing: Any, A: Any, p: Any, q: Any, c: Any, s: Any, count: A
     return types.void(A, types.intp, types.intp, types.float64, A.dtype, count), generate
 
 
-rotate_packed: Any = intrinsic(prefer_literal=True)(_rotate_packed)
-
-
 def _fma(typing: Any, a: Any, b: Any, c: Any) -> Any:
-    """a b + c with one rounding."""
-
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.fma(*arguments)
 
     return types.float64(types.float64, types.float64, types.float64), generate
 
 
-fma: Any = intrinsic(_fma)
+if not config.DISABLE_JIT:  # type: ignore[attr-defined]
+    rotate_packed = intrinsic(prefer_literal=True)(_rotate_packed)  # type: ignore[assignment]
+    fma = intrinsic(_fma)  # type: ignore[assignment]

@@ -49,7 +49,7 @@ def marks_at(chase: Chase, step: int, name: str = "H") -> Marks:
         columns=index if kind == "right" else None,
         changed=changed,
         targets=tuple(chase[step].clears) if step < len(chase) else (),
-        seat=last.seat if last else None,
+        seat=last.position if last else None,
     )
 
 

@@ -28,10 +28,31 @@ class Condition(NamedTuple):
 
 
 class Chase(Sequence[Step]):
-    """The steps of one operation. `frame(i)` is the state after i of them.
+    """The steps of one operation, as a sequence. `frame(i)` is the state after i of them.
 
-    `method` is the method whose result was kept, `discarded` what its deflation threw away
-    relative to the norm, and `conditions` what the eigenvector method measured.
+    Take one from a basis's `chase`, from `from_snapshots` or from a `Recorder`. It holds the
+    first and last matrices and O(m) numbers, and replays the frames on demand.
+
+    Attributes
+    ----------
+    title : str
+    pencil : bool
+        Whether it is the chase of a pencil (H, K), and not of a matrix.
+    shift : complex or None
+        The node that is added or removed.
+    method : str or None
+        For a downdate, the method whose result was kept, or "rebuild".
+    discarded : float
+        What the deflation threw away, relative to the norm.
+    conditions : tuple of (name, value, bound)
+        The eigenvector method's conditions (sections 4.3 and 8.2).
+
+    Examples
+    --------
+    >>> from explorer import Polynomials
+    >>> chase = Polynomials([0, 1, 2]).update(3).chase
+    >>> [step.kind for step in chase[:4]]
+    ['left', 'right', 'left', 'right']
     """
 
     def __init__(
@@ -87,22 +108,57 @@ class Chase(Sequence[Step]):
         return f"<Chase of {len(self)} steps{': ' if self.title else ''}{self.title}>"
 
     def frame(self, i: int) -> "Frame":
-        """The state after i steps, from 0 to `len(self)`. Negative i count from the last frame."""
+        """The state after i steps.
+
+        Parameters
+        ----------
+        i : int
+            From 0 to `len(self)`. Negative numbers count from the last frame.
+
+        Returns
+        -------
+        Frame
+
+        Examples
+        --------
+        >>> from explorer import Polynomials
+        >>> print(Polynomials([5]).update(7).chase.frame(0).H)
+        [[7. 0.]
+         [0. 5.]]
+        """
         i, last = operator.index(i), len(self)
         if not -last - 1 <= i <= last:
             raise NoSuchFrame(f"there is no frame {i}: this chase has frames 0 to {last}")
         return Frame(self, i % (last + 1))
 
     def fork(self) -> "Chase":
-        """The same tape with a cursor of its own, so that two readers do not drag each other."""
+        """The same tape with a cursor of its own, for a second reader at another step."""
         twin = object.__new__(type(self))
         twin.__setstate__(self.__getstate__())
         return twin
 
     def carry(self, vector: ArrayLike, new: complex = 0) -> Array | None:
-        """Turn Qᴴd into that of the result, without Q. `new` is an added node's entry of d.
+        """Turn Qᴴd into that of the result, without Q (section 10).
 
-        A rebuild has no rotations to follow, and gives None.
+        Parameters
+        ----------
+        vector : array_like
+            Qᴴd before the operation.
+        new : complex
+            An added node's entry of d.
+
+        Returns
+        -------
+        ndarray or None
+            Qᴴd after it; None for a rebuild, which has no rotations to follow.
+
+        Examples
+        --------
+        >>> from explorer import Polynomials
+        >>> p = Polynomials([0, 1])
+        >>> q = p.update(2)
+        >>> np.allclose(q.chase.carry(p.Q.T @ [4, 5], new=6), q.Q.T @ [4, 5, 6])
+        True
         """
         if self._carry is None:
             raise InputError("only an update, downdate or change of pole can carry a vector")
@@ -121,12 +177,12 @@ class Chase(Sequence[Step]):
     def _read(self, i: int, name: str) -> Any:
         if i == len(self) and self._last is not None:
             if name == "K" and self._last.K is None:
-                return read_only(np.eye(len(self._last.H), dtype=self._last.H.dtype))
+                return read_only(np.eye(*self._last.H.shape, dtype=self._last.H.dtype))
             return getattr(self._last, name)
         with self._lock:
             if self._cursor is None:
                 start = self._start() if callable(self._start) else self._start
-                self._cursor = Cursor(start, self._steps, self.pencil, self.shift)
+                self._cursor = Cursor(start, self._steps, self.pencil)
             array = getattr(self._cursor.seek(i), name)
             return None if array is None else read_only(array.copy())
 
@@ -148,12 +204,28 @@ class _OnDemand:
 
 
 class Frame:
-    """The state of a chase after `index` steps. Its arrays are read-only and never change.
+    """The state of a chase after `index` steps.
 
-    `weight_vector` is Qᴴw, and `poles` are the prescribed ones. What is unknown is None.
+    Its arrays are read-only and never change. What is unknown is None.
+
+    Attributes
+    ----------
+    H, K, Q : ndarray
+        A matrix is replayed as the pencil (H, I), so ZQK = QH holds after every rotation.
+    nodes, weights, poles : ndarray
+        The poles are the prescribed ones.
+    weight_vector, eigenvector : ndarray
+        Qᴴw, and the vector that is being folded.
+
+    Examples
+    --------
+    >>> from explorer import Polynomials
+    >>> frame = Polynomials([5], [4]).update(7, weight=3).chase.frame(1)
+    >>> print(frame.weight_vector.round(12))
+    [5. 0.]
     """
 
-    H, K, Q = _OnDemand(), _OnDemand(), _OnDemand()
+    H, K, Q, Z = _OnDemand(), _OnDemand(), _OnDemand(), _OnDemand()
     nodes, weights, poles = _OnDemand(), _OnDemand(), _OnDemand()
     weight_vector, eigenvector = _OnDemand(), _OnDemand()
 

@@ -10,7 +10,15 @@ from explorer.tape.steps import State
 
 
 class Errors(NamedTuple):
-    """None stands for an error that needs something unknown, such as Q."""
+    """The five errors of sections 5 and 9. None stands for one that needs Q, where Q is unknown.
+
+    Examples
+    --------
+    >>> from explorer import Polynomials
+    >>> errors = Polynomials([0, 1, 2j], keep_q=False).errors()
+    >>> errors.orthogonality is None, errors.node < 1e-14
+    (True, True)
+    """
 
     orthogonality: float | None
     """‖QᴴQ − I‖."""
@@ -26,12 +34,12 @@ class Errors(NamedTuple):
 
 def errors(state: State) -> Errors:
     H, K, Q, nodes, weights = state.H, state.K, state.Q, state.nodes, state.weights
-    if K is not None and np.array_equal(K, np.eye(len(K))):
+    if K is not None and np.array_equal(K, np.eye(*K.shape)):
         K = None
     if not all(A is None or np.isfinite(A).all() for A in (H, K, Q)):
         return Errors(*[np.inf] * 5)
     return Errors(
-        None if Q is None else spectral_norm(Q.conj().T @ Q - np.eye(len(Q))),
+        None if Q is None else spectral_norm(Q.conj().T @ Q - np.eye(Q.shape[1])),
         None if Q is None or nodes is None else recurrence_error(H, K, Q, nodes),
         None if Q is None or weights is None else length(length(weights) * Q[:, 0] - weights),
         None if nodes is None else node_error(H, K, nodes),

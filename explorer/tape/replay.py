@@ -1,17 +1,34 @@
-"""Walking along a tape, in O(m) a step, with the same bits whichever way a frame is reached."""
+"""Walking along a tape, in O(m) a step, with the same bits whichever way a frame is reached.
+
+These are all the rules of a replay, in any language. A missing K starts as the identity, and other
+missing arrays are passed over. With G = [[c, s], [−s̄, c]], a step does the following, in order:
+
+1. It rotates the arrays in `rotates`, on lines `index` and `index + 1`. "left" multiplies the rows
+   of H and K by G, and "right" their columns by Gᴴ. The columns of Q take Gᴴ, and vectors take G.
+2. It writes the entries in `sets`. A vector ignores the column. An entry named "H-zK" stands for
+   its column from that row down, which may be empty, and there H becomes `shift` times K.
+3. With `factors` d it multiplies the columns of Q by d, and the weight vector and the rows of H and
+   K by d̄. Unless the chase is a pencil's, it also multiplies the columns of H and K by d.
+4. With `drops` j it removes row and column 0 of H and K and zeroes them below the subdiagonal; K
+   becomes the identity unless the chase is a pencil's. It removes column 0 and row j of Q, entry 0
+   of the weight vector, entry j of the nodes and weights, and the eigenvector.
+5. It replaces the `arrays` that it names, or with `state` all of them.
+
+The last frame of the library's own chases is the result, which is the replay's but for rounding.
+"""
 
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from explorer.arrays import EPS, Array
-from explorer.tape.steps import State, Step
+from explorer.arrays import Array
+from explorer.tape.steps import SHIFTED, State, Step
 
 _MOVING = ("H", "K", "Q", "weight_vector", "eigenvector")
-_Saved = list[tuple[Array, Array]]
+_Index = tuple[int | slice, ...]
+_Saved = list[tuple[Array, _Index, Array]]  # an array, a part of it, and that part's old values
 
 
 class Cursor:
@@ -21,11 +38,14 @@ class Cursor:
     the latest steps overwrote are kept, and a longer way back is replayed from the start.
     """
 
-    def __init__(self, start: State, steps: Sequence[Step], pencil: bool, shift: Any) -> None:
-        self._start, self._steps, self._pencil, self._shift = start, steps, pencil, shift
-        self._complex = any(step.s.imag for step in steps) or bool(np.imag(shift or 0))
+    def __init__(self, start: State, steps: Sequence[Step], pencil: bool) -> None:
+        self._start, self._steps, self._pencil = start, steps, pencil
+        self._complex = any(
+            step.s.imag or (step.shift or 0).imag or any(entry[3].imag for entry in step.sets)
+            for step in steps
+        )
         # An eighth of the tape: a replay then costs eight steps for each step back.
-        self._undo: deque[State | _Saved] = deque(maxlen=max(32, len(steps) // 8))
+        self._undo: deque[tuple[State, _Saved]] = deque(maxlen=max(32, len(steps) // 8))
         self._jump(0, start)
 
     def seek(self, target: int) -> State:
@@ -36,7 +56,9 @@ class Cursor:
             self._forward(self._steps[self.position])
             self.position += 1
         while self.position > target:
-            self._back()
+            self.state, saved = self._undo.pop()
+            for array, index, values in reversed(saved):
+                array[index] = values
             self.position -= 1
         return self.state
 
@@ -55,7 +77,7 @@ class Cursor:
     def _own(self, state: State) -> State:
         """A copy that can be rotated in place."""
         if state.K is None:
-            state = replace(state, K=np.eye(len(state.H), dtype=state.H.dtype))
+            state = replace(state, K=np.eye(*state.H.shape, dtype=state.H.dtype))
         least = np.complex64 if self._complex else np.float32
         arrays = {name: A for name in _MOVING if (A := getattr(state, name)) is not None}
         return replace(
@@ -63,52 +85,67 @@ class Cursor:
         )
 
     def _forward(self, step: Step) -> None:
-        if step.kind in ("left", "right") and step.state is None:
-            self._undo.append(self._rotate(step))
-        else:
-            self._undo.append(self.state)
-            following = step.change(self.state) if step.change else step.state
-            self.state = self._own(following) if following else self.state
+        saved: _Saved = []
+        self._undo.append((self.state, saved))
+        if step.rotates:
+            self._rotate(step, saved)
+        self._set(step, saved)
+        if step.replaces:
+            self.state = self._own(step.state or _replaced(self.state, step, self._pencil))
 
-    def _back(self) -> None:
-        saved = self._undo.pop()
-        if isinstance(saved, State):
-            self.state = saved
-        else:
-            for lines, values in saved:
-                lines[...] = values
-
-    def _rotate(self, step: Step) -> _Saved:
-        H, K, Q, weights, eigenvector = (getattr(self.state, name) for name in _MOVING)
+    def _rotate(self, step: Step, saved: _Saved) -> None:
         pair = slice(step.index, step.index + 2)
         s = step.s if self._complex else step.s.real
         G = np.array([[step.c, s], [-s.conjugate(), step.c]])
-        # Columns are rotated as the rows of the transpose, by the conjugate.
-        if step.kind == "left":
-            work = [(H, G), (K, G), (weights, G), (None if Q is None else Q.T, G.conj())]
-        else:
-            work = [(H.T, G.conj()), (K.T, G.conj())]
-        if any(name == "eigenvector" for name, _, _ in step.clears):
-            work.append((eigenvector, G))
-        saved = []
-        for A, rotation in work:
-            if A is not None:
-                saved.append((A[pair], A[pair].copy()))
-                A[pair] = rotation @ saved[-1][1]
-        self._clear(step)
-        if not self._pencil and np.abs(K[pair, pair] - np.eye(2)).max() < 4 * EPS:
-            K[pair, pair] = np.eye(2)  # G Gᴴ, which the sweep itself never forms
-        return saved
+        for name in step.rotates:
+            if (A := getattr(self.state, name)) is not None:
+                by_columns = name == "Q" or (step.kind == "right" and A.ndim == 2)
+                # Columns are rotated as the rows of the transpose, by the conjugate.
+                lines, rotation = (A.T, G.conj()) if by_columns else (A, G)
+                saved.append((lines, (pair,), old := lines[pair].copy()))
+                lines[pair] = rotation @ old
 
-    def _clear(self, step: Step) -> None:
-        for name, row, column in step.clears:
-            if name == "H-zK":
-                # The sweep works on H − zK itself, and has true zeros below the diagonal.
-                H, K = self.state.H, self.state.K
-                assert K is not None
-                for j in (column, column + 1):
-                    H[j + 1 :, j] = self._shift * K[j + 1 :, j]
-            elif (A := getattr(self.state, name)).ndim == 1:
-                A[row] = 0
-            elif step.exact:
-                A[row, column] = 0
+    def _set(self, step: Step, saved: _Saved) -> None:
+        for name, row, column, value in step.sets:
+            A = getattr(self.state, "H" if name == SHIFTED else name)
+            if A is None:
+                continue
+            index: _Index = (slice(row, None), column) if name == SHIFTED else (row, column)
+            index = index[: A.ndim]
+            saved.append((A, index, A[index].copy()))
+            if name == SHIFTED:
+                assert self.state.K is not None and step.shift is not None
+                A[index] = (step.shift if self._complex else step.shift.real) * self.state.K[index]
+            else:
+                A[index] = value if self._complex else value.real
+
+
+def _replaced(state: State, step: Step, pencil: bool) -> State:
+    if step.factors is not None:
+        state = _scaled(state, step.factors, pencil)
+    if step.drops is not None:
+        state = _deflated(state, step.drops, pencil)
+    return replace(state, **(step.arrays or {}))  # type: ignore[arg-type]
+
+
+def _scaled(state: State, d: Array, pencil: bool) -> State:
+    factors = d.conj()[:, None] * (1 if pencil else d)
+    return replace(
+        state,
+        H=state.H * factors,
+        K=None if state.K is None else state.K * factors,
+        Q=None if state.Q is None else state.Q * d,
+        weight_vector=None if state.weight_vector is None else state.weight_vector * d.conj(),
+    )
+
+
+def _deflated(state: State, node: int, pencil: bool) -> State:
+    return State(
+        np.triu(state.H[1:, 1:], -1),
+        np.triu(state.K[1:, 1:], -1) if pencil and state.K is not None else None,
+        None if state.Q is None else np.delete(state.Q[:, 1:], node, axis=0),
+        None if state.nodes is None else np.delete(state.nodes, node),
+        None if state.weights is None else np.delete(state.weights, node),
+        state.poles,
+        None if state.weight_vector is None else state.weight_vector[1:],
+    )

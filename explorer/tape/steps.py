@@ -1,13 +1,17 @@
-"""What a chase is made of: the state of the matrices, and the steps that change it."""
+"""What a chase is made of: the state of the matrices, and the steps that change it.
 
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+Both are plain data. `replay` has the rules by which a step acts on a state.
+"""
 
-import numpy as np
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from explorer.arrays import Array
 
+SHIFTED = "H-zK"
+# (name, row, column), with name one of "H", "K", SHIFTED, "weight_vector" and "eigenvector".
 Entry = tuple[str, int, int]
+Assignment = tuple[str, int, int, complex]
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,15 +26,52 @@ class State:
     poles: Array | None = None
     weight_vector: Array | None = None
     eigenvector: Array | None = None
+    Z: Array | None = None  # the right factor of a user's equivalence; only snapshots change it
 
 
 @dataclass(frozen=True)
 class Step:
-    """One step of a chase.
+    """One step of a chase: what it rotates, which entries it sets, and what it marks.
 
-    With G = [[c, s], [−s̄, c]], kind "left" multiplies rows `index` and `index + 1` by G, and kind
-    "right" multiplies those columns by Gᴴ. The other kinds are "scale", "deflate", "eigenvector",
-    "note", "rebuild" and "snapshot"; they have c = 1 and s = 0.
+    Attributes
+    ----------
+    kind : str
+        With G = [[c, s], [−s̄, c]], "left" multiplies rows `index` and `index + 1` by G, and
+        "right" multiplies those columns by Gᴴ. The other kinds are "scale", "deflate",
+        "eigenvector", "note", "rebuild" and "snapshot"; they have c = 1 and s = 0.
+    index, c, s : int, float, complex
+        The index counts from 0.
+    phase, text : str
+        What the step does, in words that count rows from 1.
+    clears : tuple of (name, row, column)
+        The entries that the rotation was chosen to clear.
+    sets : tuple of (name, row, column, value)
+        The entries that get an exact value after the rotation.
+    shift : complex or None
+        The z of an entry named "H-zK".
+    joined : bool
+        Whether the next step completes this similarity or swap.
+    position : int or None
+        Where on the subdiagonal the travelling pole or shift is after this step.
+    finishes : int or None
+        The degree of the function that no later rotation changes.
+    discarded : float
+        What a deflation throws away, relative to the norm.
+    factors : ndarray or None
+        The diagonal of a scaling.
+    drops : int or None
+        The index of the node that leaves with the first row and column.
+    arrays : mapping or None
+        Arrays of the state that are replaced whole, or removed by None.
+    state : State or None
+        The state that replaces everything.
+
+    Examples
+    --------
+    >>> from explorer import Polynomials
+    >>> step = Polynomials([0, 1, 2]).update(3).chase[2]
+    >>> step.kind, step.index, step.clears
+    ('left', 1, (('H', 2, 0),))
     """
 
     kind: str
@@ -39,45 +80,43 @@ class Step:
     s: complex = 0.0
     phase: str = ""
     text: str = ""
-    # (name, row, column), with name one of "H", "K", "H-zK", "weight_vector" and "eigenvector".
     clears: tuple[Entry, ...] = ()
-    # Whether what it clears is then set to zero, or stays as dust until the deflation.
-    exact: bool = True
-    # Whether the next step completes this similarity or swap.
+    sets: tuple[Assignment, ...] = ()
+    shift: complex | None = None
     joined: bool = False
-    # The position of the travelling pole or shift after this step.
-    seat: int | None = None
+    position: int | None = None
+    finishes: int | None = None
     discarded: float = 0.0
-    # A step that is no rotation either replaces the state or derives the next from it.
+    factors: Array | None = field(default=None, repr=False, compare=False)
+    drops: int | None = None
+    arrays: Mapping[str, Array | None] | None = field(default=None, repr=False, compare=False)
     state: State | None = field(default=None, repr=False, compare=False)
-    change: Callable[[State], State] | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def rotates(self) -> tuple[str, ...]:
+        """The names of the arrays that the rotation acts on."""
+        if self.kind not in ("left", "right") or self.state is not None:
+            return ()
+        names = ("H", "K", "Q", "weight_vector") if self.kind == "left" else ("H", "K")
+        folds = any(name == "eigenvector" for name, _, _ in self.clears)
+        return (*names, "eigenvector") if folds else names
+
+    @property
+    def replaces(self) -> bool:
+        """Whether the step makes new arrays, where a rotation changes a few lines."""
+        return any(part is not None for part in (self.factors, self.drops, self.arrays, self.state))
 
 
-def scaled(state: State, d: Array, pencil: bool) -> State:
-    """Q ← QD, with H and K following."""
-    factors = d.conj()[:, None] * (1 if pencil else d)
-    return replace(
-        state,
-        H=state.H * factors,
-        K=None if state.K is None else state.K * factors,
-        Q=None if state.Q is None else state.Q * d,
-        weight_vector=None if state.weight_vector is None else state.weight_vector * d.conj(),
-    )
+def zeros(*entries: Entry) -> tuple[Assignment, ...]:
+    """The assignments that clear these entries."""
+    return tuple((*entry, 0.0) for entry in entries)
 
 
-def deflated(state: State, node: int, poles: Array, pencil: bool) -> State:
-    """Without the first row and column, the node at that index, and all below the subdiagonal."""
-    assert state.nodes is not None and state.weights is not None and state.K is not None
-    return State(
-        np.triu(state.H[1:, 1:], -1),
-        np.triu(state.K[1:, 1:], -1) if pencil else None,
-        None if state.Q is None else np.delete(state.Q[:, 1:], node, axis=0),
-        np.delete(state.nodes, node),
-        np.delete(state.weights, node),
-        poles,
-        None if state.weight_vector is None else state.weight_vector[1:],
-    )
+def triangular_columns(i: int) -> tuple[Assignment, ...]:
+    """Columns i and i + 1 of H − zK, cleared below the diagonal."""
+    return zeros((SHIFTED, i + 1, i), (SHIFTED, i + 2, i + 1))
 
 
-def with_eigenvector(state: State, vector: Array) -> State:
-    return replace(state, eigenvector=vector)
+def identity_block(i: int) -> tuple[Assignment, ...]:
+    """K's block at i after a similarity: G Gᴴ, which the sweep itself never forms."""
+    return ("K", i, i, 1.0), ("K", i, i + 1, 0.0), ("K", i + 1, i, 0.0), ("K", i + 1, i + 1, 1.0)

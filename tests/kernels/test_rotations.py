@@ -4,8 +4,15 @@ import numpy as np
 import pytest
 
 from explorer.arrays import EPS
-from explorer.kernels import applying
-from explorer.kernels.rotations import givens, givens_right
+from explorer.kernels import (
+    downward,
+    finish,
+    givens,
+    givens_left,
+    givens_right,
+    rotate_columns,
+    upward,
+)
 
 SIZES = (0.0, 1e-300, 1e-160, 1e-20, 1.0, 1e160, 1e300)
 
@@ -34,18 +41,19 @@ def test_postponed_column_rotations_add_up_to_the_product(m, imaginary):
     def draw(*shape):
         return rng.normal(size=shape) + imaginary * rng.normal(size=shape)
 
-    G = np.array([givens(a, b)[:2] for a, b in draw(m - 1, 2)])
+    G = [givens_left(a, b) for a, b in draw(m - 1, 2)]
     for last in {0, (m - 2) // 2, m - 2}:
         A = np.triu(draw(m, m), -1)
-        expected = A.copy()
+        expected, sweep = A.copy(), upward(A[0], last)
         for i in range(m - 2, last - 1, -1):
-            applying.right_going_up(A, G, i)
+            rotate_columns(A, sweep, i, G[i])
             expected[: i + 3, i : i + 2] @= matrix(*G[i]).conj().T
-        applying.finish_up(A, G, last)
+        finish(A, sweep)
         np.testing.assert_allclose(A, expected, atol=1e-14)
 
+        sweep = downward(A[0], last, 0)
         for i in range(last, m - 1):
-            applying.right_going_down(A, G, i)
+            rotate_columns(A, sweep, i, G[i])
             expected[: i + 3, i : i + 2] @= matrix(*G[i]).conj().T
-        applying.finish_down(A, G, last, 0)
+        finish(A, sweep)
         np.testing.assert_allclose(A, expected, atol=1e-14)

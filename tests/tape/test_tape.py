@@ -125,10 +125,10 @@ def test_the_eigenvector_is_folded_into_e1():
 
 def test_the_shift_travels_through_the_poles():
     chase = STARTS["complex pencil"]().downdate(CLOUD[3], method="implicit").chase
-    seats = [(i, step.seat) for i, step in enumerate(chase, 1) if not step.joined][: M - 1]
-    assert [seat for _, seat in seats] == list(range(M - 2, -1, -1))
-    for i, seat in seats:
-        assert chase.frame(i).subdiagonal_poles[seat] == pytest.approx(CLOUD[3])
+    positions = [(i, step.position) for i, step in enumerate(chase, 1) if not step.joined][: M - 1]
+    assert [position for _, position in positions] == list(range(M - 2, -1, -1))
+    for i, position in positions:
+        assert chase.frame(i).subdiagonal_poles[position] == pytest.approx(CLOUD[3])
 
 
 def test_walking_a_tape_keeps_no_matrix_for_each_step():

@@ -12,13 +12,14 @@ import numpy as np
 from explorer.arrays import Array
 from explorer.exceptions import InputError
 from explorer.tape import Chase, Condition, Frame, State, Step
+from explorer.tape.steps import SHIFTED, identity_block, triangular_columns, zeros
 
 VERSION = 1
 MAX_STEPS = 100_000
 MAX_CHANGES = 200  # scalings, deflations and the like: replaying one costs a copy of the matrices
 
 _VERSION_NAME = "chase_explorer_version"
-_PARTS = tuple(part.name for part in fields(State))
+_PARTS = tuple(part.name for part in fields(State) if part.name != "Z")
 _MATRICES = ("H", "K", "Q")
 _SIDES = {"left": 1, "right": 2}
 
@@ -54,11 +55,11 @@ def _arrays(chase: Chase) -> dict[str, Any]:
             "phase": step.phase,
             "text": step.text,
             "clears": [[name, int(row), int(column)] for name, row, column in step.clears],
-            "exact": bool(step.exact),
+            "exact": bool(step.sets or not step.clears),
             "joined": bool(step.joined),
-            "seat": None if step.seat is None else int(step.seat),
+            "seat": None if step.position is None else int(step.position),
             "discarded": float(step.discarded),
-            "effect": "snapshot" if step.state else "change" if step.change else None,
+            "effect": "snapshot" if step.state else "change" if step.replaces else None,
         }
         if told["effect"]:
             before = {} if step.state else _parts(chase.frame(number - 1))
@@ -110,13 +111,14 @@ def chase_from_arrays(arrays: Mapping[str, Array]) -> Chase:
     shift = _scalar(arrays, "shift") if "shift" in arrays else None
     _require(shift is None or np.isfinite(shift), "its shift is not finite")
     start = _whole_state(arrays, "start_")
-    steps, last = _steps(arrays, _get(story, "steps", list), start, shift)
+    pencil = _get(story, "pencil", bool)
+    steps, last = _steps(arrays, _get(story, "steps", list), start, shift, pencil)
     result = _whole_state(arrays, "")
     _require(result.H.shape == last.H.shape, "H does not have the size that the steps leave")
     return Chase(
         start,
         steps,
-        pencil=_get(story, "pencil", bool),
+        pencil=pencil,
         title=_get(story, "title", str),
         shift=shift,
         method=_get(story, "method", str, type(None)),
@@ -185,7 +187,7 @@ def _checked(state: State, prefix: str) -> State:
 
 
 def _steps(
-    arrays: Mapping[str, Array], told: list[Any], state: State, shift: Any
+    arrays: Mapping[str, Array], told: list[Any], state: State, shift: Any, pencil: bool
 ) -> tuple[list[Step], State]:
     """The steps, and a state with the shapes that they leave."""
     if len(told) > MAX_STEPS:
@@ -193,7 +195,8 @@ def _steps(
     kinds = {"step_side": "iu", "step_index": "iu", "step_c": "f", "step_s": "fc"}
     columns = [_array(arrays, name, kind).ravel() for name, kind in kinds.items()]
     _require({len(column) for column in columns} == {len(told)}, "its step arrays differ in length")
-    steps, changes = [], 0
+    steps: list[Step] = []
+    changes = 0
     rows = zip(told, *(column.tolist() for column in columns), strict=True)
     for number, (record, side, index, c, s) in enumerate(rows, 1):
         step = Step(
@@ -204,14 +207,16 @@ def _steps(
             phase=_get(record, "phase", str),
             text=_get(record, "text", str),
             clears=_rows(record, "clears", str, int, int),
-            exact=_get(record, "exact", bool),
             joined=_get(record, "joined", bool),
-            seat=_get(record, "seat", int, type(None)),
+            position=_get(record, "seat", int, type(None)),
             discarded=_get(record, "discarded", float),
         )
         _require(side == _SIDES.get(step.kind, 0), f"step {number} has the wrong step_side")
         effect = _get(record, "effect", str, type(None))
         _require(_fits(step, state, shift, effect), f"step {number} lies outside the matrices")
+        if step.rotates and effect is None:
+            closes = not pencil and bool(steps) and steps[-1].joined
+            step = _with_sets(step, _get(record, "exact", bool), closes, shift)
         if effect is not None:
             prefix = f"after_{number}_" if number < len(told) else ""
             sets, drops = _get(record, "sets", list), _get(record, "drops", list)
@@ -227,9 +232,20 @@ def _steps(
                 _require(effect == "change" and not side, f"step {number} has an unknown effect")
                 _require(changes <= MAX_CHANGES, f"over {MAX_CHANGES} steps remake the matrices")
                 state = _checked(replace(state, **parts), prefix)
-                step = replace(step, change=partial(replace, **parts))
+                step = replace(step, arrays=parts)
         steps.append(step)
     return steps, state
+
+
+def _with_sets(step: Step, exact: bool, closes: bool, shift: Any) -> Step:
+    """The format leaves out the entries that a rotation sets, since its marks imply them."""
+    sets = identity_block(step.index) if closes else ()
+    for name, row, column in step.clears:
+        if name == SHIFTED:
+            sets, step = sets + triangular_columns(column), replace(step, shift=shift)
+        elif exact or name not in ("H", "K"):
+            sets += zeros((name, row, column))
+    return replace(step, sets=sets)
 
 
 def _fits(step: Step, state: State, shift: Any, effect: str | None) -> bool:

@@ -116,7 +116,7 @@ class MatricesView:
         for position in shown:
             pole = poles[position]
             text = format_number(np.inf if abs(pole) > huge else pole, 2).replace(" ", "")
-            travelling = last is not None and last.seat == position
+            travelling = last is not None and last.position == position
             if last and last.joined and not travelling and 0 <= position - last.index <= 1:
                 text = "⇄"  # halfway through a swap its ratio means nothing
             style = "chase-pole chase-travelling" if travelling else "chase-pole"
