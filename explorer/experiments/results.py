@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from explorer.experiments.trials import Experiment, Point, Trial
+from explorer.experiments.trials import Experiment, Measurement, Trial
 
 
 @dataclass
@@ -26,10 +26,10 @@ class Results:
         self.cases = list(dict.fromkeys(trial.case for trial in self.trials))
         self.methods = list(dict.fromkeys(trial.method for trial in self.trials))
         self.total = sum(trial.length for trial in self.trials)
-        self.points: dict[Trial, list[Point]] = {trial: [] for trial in self.trials}
+        self.points: dict[Trial, list[Measurement]] = {trial: [] for trial in self.trials}
         self._panels: dict[str, dict[str, Panel]] = {case: {} for case in self.cases}
 
-    def add(self, point: Point) -> None:
+    def add(self, point: Measurement) -> None:
         self.points[point.trial].append(point)
         panels, method = self._panels[point.trial.case], point.trial.method
         for metric, value in point.values.items():
@@ -71,7 +71,7 @@ class Results:
         columns.sort(key=lambda name: (name == "warnings", name == "paper"))
         return [columns] + [[row.get(name, "") for name in columns] for row in rows]
 
-    def _row(self, trial: Trial, points: list[Point]) -> dict[str, str]:
+    def _row(self, trial: Trial, points: list[Measurement]) -> dict[str, str]:
         row = {"case": trial.case, "method": trial.method}
         for point in points:
             for metric, value in point.values.items():

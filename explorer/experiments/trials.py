@@ -45,7 +45,7 @@ class Trial:
         raise InputError(f"this trial has no stage {k}")
 
 
-class Point(NamedTuple):
+class Measurement(NamedTuple):
     trial: Trial
     k: int
     values: Values
@@ -69,7 +69,7 @@ class Experiment:
     headline: str | None = None
 
 
-def run_trials(trials: list[Trial]) -> Iterator[Point]:
+def run_trials(trials: list[Trial]) -> Iterator[Measurement]:
     """Walk all the trials abreast, so that their curves grow together."""
     walks: dict[Trial, Iterator[Stage]] = {trial: trial.walk() for trial in trials}
     for k in range(1, max(trial.length for trial in trials) + 1):
@@ -80,12 +80,12 @@ def run_trials(trials: list[Trial]) -> Iterator[Point]:
             yield point
 
 
-def _advance(trial: Trial, walk: Iterator[Stage], k: int) -> Point:
+def _advance(trial: Trial, walk: Iterator[Stage], k: int) -> Measurement:
     with collected_warnings() as warned:
         try:
             stage = next(walk)
         except InputError as error:
-            return Point(trial, k, {}, breakdown=str(error))
+            return Measurement(trial, k, {}, breakdown=str(error))
         values = {"discarded": stage.removal.chase.discarded}
         for name, value, bound in stage.removal.chase.conditions:
             values |= {f"eigenvector’s {name}": value, f"eigenvector’s {name} bound": bound}
@@ -93,7 +93,7 @@ def _advance(trial: Trial, walk: Iterator[Stage], k: int) -> Point:
         if k in (1, trial.length) or k % stride == 0:
             values = stage.measure() | values
         curve = stage.curve() if stage.curve and k in (1, trial.length) else None
-    return Point(trial, k, values, bool(warned), curve)
+    return Measurement(trial, k, values, bool(warned), curve)
 
 
 def measured(basis: Basis, **more: Callable[[Any], float]) -> Callable[[], Values]:

@@ -4,17 +4,13 @@ import csv
 import io
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
+from explorer.experiments.results import Panel
+
 _MARKERS = "os^Dv+x*"
-
-
-class Panel(Protocol):
-    x_label: str
-    lines: dict[str, tuple[list[float], list[float]]]
-    bound: dict[float, float]
 
 
 def text_table(rows: Sequence[Sequence[str]]) -> str:

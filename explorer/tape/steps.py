@@ -88,7 +88,7 @@ class Step:
     finishes: int | None = None
     discarded: float = 0.0
     factors: Array | None = field(default=None, repr=False, compare=False)
-    drops: int | None = None
+    drops: int | None = field(default=None, compare=False)
     arrays: Mapping[str, Array | None] | None = field(default=None, repr=False, compare=False)
     state: State | None = field(default=None, repr=False, compare=False)
 
