@@ -1,6 +1,6 @@
-"""A chase as flat numeric arrays for NumPy and MATLAB, and back. See docs/exports.md."""
+"""Opening a saved chase of any version. `saving` writes it, and docs/exports.md describes it."""
 
-import io
+import cmath
 import json
 from collections.abc import Mapping
 from dataclasses import fields, replace
@@ -14,96 +14,34 @@ from explorer.exceptions import InputError
 from explorer.tape import Chase, Condition, Frame, State, Step
 from explorer.tape.steps import SHIFTED, identity_block, triangular_columns, zeros
 
-VERSION = 1
+VERSION, VERSION_NAME = 2, "chase_explorer_version"
+SIDES = {"left": 1, "right": 2}
 MAX_STEPS = 100_000
 MAX_CHANGES = 200  # scalings, deflations and the like: replaying one costs a copy of the matrices
 
-_VERSION_NAME = "chase_explorer_version"
-_PARTS = tuple(part.name for part in fields(State) if part.name != "Z")
-_MATRICES = ("H", "K", "Q")
-_SIDES = {"left": 1, "right": 2}
+_PARTS = tuple(part.name for part in fields(State))
+_MATRICES, _VECTORS = ("H", "K", "Q", "Z"), ("weight_vector", "eigenvector")
+_NONE = type(None)
 
 
-def chase_npz(chase: Chase) -> bytes:
-    """H, K, Q and the tape, for `numpy.load`."""
-    file = io.BytesIO()
-    np.savez_compressed(file, **_arrays(chase))
-    return file.getvalue()
-
-
-def chase_mat(chase: Chase) -> bytes:
-    """H, K, Q and the tape, for MATLAB's `load`."""
-    from scipy.io import savemat  # kept off the app's start-up
-
-    file = io.BytesIO()
-    savemat(file, _arrays(chase), do_compression=True, oned_as="column")
-    return file.getvalue()
-
-
-def _parts(frame: Frame | State) -> dict[str, Array]:
+def parts_of(frame: Frame | State) -> dict[str, Array]:
     return {name: part for name in _PARTS if (part := getattr(frame, name)) is not None}
-
-
-def _arrays(chase: Chase) -> dict[str, Any]:
-    chase = chase.fork()
-    arrays: dict[str, Any] = {_VERSION_NAME: np.array(VERSION)}
-    arrays |= {f"start_{name}": part for name, part in _parts(chase.frame(0)).items()}
-    steps = []
-    for number, step in enumerate(chase, 1):
-        told: dict[str, Any] = {
-            "kind": step.kind,
-            "phase": step.phase,
-            "text": step.text,
-            "clears": [[name, int(row), int(column)] for name, row, column in step.clears],
-            "exact": bool(step.sets or not step.clears),
-            "joined": bool(step.joined),
-            "seat": None if step.position is None else int(step.position),
-            "discarded": float(step.discarded),
-            "effect": "snapshot" if step.state else "change" if step.replaces else None,
-        }
-        if told["effect"]:
-            before = {} if step.state else _parts(chase.frame(number - 1))
-            after = _parts(step.state or chase.frame(number))
-            new = [name for name in after if not np.array_equal(after[name], before.get(name, 0))]
-            told["sets"], told["drops"] = new, sorted(before.keys() - after.keys())
-            if number < len(chase):  # what the last step leaves is the result
-                arrays |= {f"after_{number}_{name}": after[name] for name in new}
-        steps.append(told)
-    story = {
-        "title": chase.title,
-        "pencil": bool(chase.pencil),
-        "method": chase.method,
-        "discarded": float(chase.discarded),
-        "conditions": [[name, float(a), float(b)] for name, a, b in chase.conditions],
-        "steps": steps,
-    }
-    if chase.shift is not None:
-        arrays["shift"] = np.array(chase.shift)
-    return {
-        **_parts(chase.frame(-1)),
-        **arrays,
-        "step_side": np.array([_SIDES.get(step.kind, 0) for step in chase], np.int64),
-        "step_index": np.array([step.index for step in chase], np.int64),
-        "step_c": np.array([step.c for step in chase]),
-        "step_s": np.array([step.s for step in chase]),
-        "story": np.frombuffer(json.dumps(story, ensure_ascii=False).encode(), np.uint8),
-    }
 
 
 def is_saved_chase(arrays: Mapping[str, Array]) -> bool:
     """Whether the variables of an npz or .mat file claim to be an exported chase."""
-    return _VERSION_NAME in arrays
+    return VERSION_NAME in arrays
 
 
 def chase_from_arrays(arrays: Mapping[str, Array]) -> Chase:
     """The chase in the variables of an exported file. Every frame of it can be replayed."""
-    version = _scalar(arrays, _VERSION_NAME, "iuf")
+    version = _scalar(arrays, VERSION_NAME, "iuf")
     if version > VERSION:
         raise InputError(
             f"this chase was saved in format {version:g} by a newer Chase Explorer, "
-            f"and this one reads format {VERSION}: upgrade to open it"
+            f"and this one reads formats up to {VERSION}: upgrade to open it"
         )
-    _require(version == VERSION, f"there is no format {version:g}")
+    _require(version in (1, VERSION), f"there is no format {version:g}")
     try:
         story = json.loads(_array(arrays, "story", "u").tobytes())
     except (ValueError, RecursionError) as error:
@@ -112,16 +50,23 @@ def chase_from_arrays(arrays: Mapping[str, Array]) -> Chase:
     _require(shift is None or np.isfinite(shift), "its shift is not finite")
     start = _whole_state(arrays, "start_")
     pencil = _get(story, "pencil", bool)
-    steps, last = _steps(arrays, _get(story, "steps", list), start, shift, pencil)
+    records = _get(story, "steps", list)
+    if len(records) > MAX_STEPS:
+        raise InputError(f"this chase has {len(records)} steps, and the limit is {MAX_STEPS}")
+    rotations = _rotations(arrays, len(records))
+    if version == 1:
+        records = _from_version_1(records, rotations, shift, pencil)
+    steps, last = _steps(arrays, records, rotations, start)
     result = _whole_state(arrays, "")
-    _require(result.H.shape == last.H.shape, "H does not have the size that the steps leave")
+    fits = result.H.shape == last.H.shape or (steps and steps[-1].kind == "rebuild")
+    _require(fits, "H does not have the size that the steps leave")
     return Chase(
         start,
         steps,
         pencil=pencil,
         title=_get(story, "title", str),
         shift=shift,
-        method=_get(story, "method", str, type(None)),
+        method=_get(story, "method", str, _NONE),
         discarded=_get(story, "discarded", float),
         conditions=tuple(Condition(*row) for row in _rows(story, "conditions", str, float, float)),
         result=partial(replace, result),
@@ -178,52 +123,75 @@ def _whole_state(arrays: Mapping[str, Array], prefix: str) -> State:
 
 
 def _checked(state: State, prefix: str) -> State:
-    m = len(state.H)
-    _require(m, f"{prefix}H is empty")
-    for name, part in _parts(state).items():
-        shape = (m, m) if name in _MATRICES else (m - (name == "poles"),)
+    _require(state.H.ndim == 2 and state.H.size, f"{prefix}H is empty, or is no matrix")
+    m, n = state.H.shape
+    _require(m == n or state.nodes is None, f"{prefix}H is not square, as its nodes need")
+    shapes = {"H": (m, n), "K": (m, n), "Q": (m, m), "Z": (n, n), "poles": (m - 1,)}
+    for name, part in parts_of(state).items():
+        shape: tuple[int, ...] = shapes.get(name, (m,))
+        if name in ("Q", "Z") and state.nodes is None:  # a user's need not be square, or shrink
+            shape = part.shape[:2]
         _require(part.shape == shape, f"{prefix}{name} has the shape {part.shape}, not {shape}")
     return state
 
 
-def _steps(
-    arrays: Mapping[str, Array], told: list[Any], state: State, shift: Any, pencil: bool
-) -> tuple[list[Step], State]:
-    """The steps, and a state with the shapes that they leave."""
-    if len(told) > MAX_STEPS:
-        raise InputError(f"this chase has {len(told)} steps, and the limit is {MAX_STEPS}")
+def _rotations(arrays: Mapping[str, Array], count: int) -> list[tuple[int, int, float, complex]]:
+    """The side, index, c and s of each step."""
     kinds = {"step_side": "iu", "step_index": "iu", "step_c": "f", "step_s": "fc"}
     columns = [_array(arrays, name, kind).ravel() for name, kind in kinds.items()]
-    _require({len(column) for column in columns} == {len(told)}, "its step arrays differ in length")
-    steps: list[Step] = []
-    changes = 0
-    rows = zip(told, *(column.tolist() for column in columns), strict=True)
-    for number, (record, side, index, c, s) in enumerate(rows, 1):
-        step = Step(
-            kind=_get(record, "kind", str),
-            index=index,
-            c=c,
-            s=s,
-            phase=_get(record, "phase", str),
-            text=_get(record, "text", str),
-            clears=_rows(record, "clears", str, int, int),
-            joined=_get(record, "joined", bool),
-            position=_get(record, "seat", int, type(None)),
-            discarded=_get(record, "discarded", float),
+    _require({len(column) for column in columns} == {count}, "its step arrays differ in length")
+    return list(zip(*(column.tolist() for column in columns), strict=True))
+
+
+def _from_version_1(
+    records: list[Any], rotations: list[Any], shift: Any, pencil: bool
+) -> list[dict[str, Any]]:
+    """Version 1 leaves out the entries that a rotation sets, since its marks imply them."""
+    migrated: list[dict[str, Any]] = []
+    for record, (side, index, _, _) in zip(records, rotations, strict=True):
+        effect = _get(record, "effect", str, _NONE)
+        clears = _rows(record, "clears", str, int, int) if side and not effect else ()
+        closes = side and not effect and not pencil and migrated and migrated[-1].get("joined")
+        sets, z = identity_block(index) if closes else (), None
+        for name, row, column in clears:
+            if name == SHIFTED:
+                sets += triangular_columns(column)
+                z = None if shift is None else [float(shift.real), float(shift.imag)]
+            elif _get(record, "exact", bool) or name in _VECTORS:
+                sets += zeros((name, row, column))
+        migrated.append(
+            {
+                **record,
+                "sets": [[*entry, 0.0] for entry in sets],
+                "shift": z,
+                "position": _get(record, "seat", int, _NONE),
+                "finishes": None,
+                "drops": None,
+                "scales": False,
+                "replaces": _get(record, "sets", list) if effect else [],
+                "removes": _get(record, "drops", list) if effect else [],
+            }
         )
-        _require(side == _SIDES.get(step.kind, 0), f"step {number} has the wrong step_side")
-        effect = _get(record, "effect", str, type(None))
-        _require(_fits(step, state, shift, effect), f"step {number} lies outside the matrices")
-        if step.rotates and effect is None:
-            closes = not pencil and bool(steps) and steps[-1].joined
-            step = _with_sets(step, _get(record, "exact", bool), closes, shift)
+    return migrated
+
+
+def _steps(
+    arrays: Mapping[str, Array], records: list[Any], rotations: list[Any], state: State
+) -> tuple[list[Step], State]:
+    """The steps, and a state with the shapes that they leave."""
+    steps, changes = [], 0
+    for number, (record, (side, *rotation)) in enumerate(zip(records, rotations, strict=True), 1):
+        step = _step(record, *rotation)
+        _require(side == SIDES.get(step.kind, 0), f"step {number} has the wrong step_side")
+        effect = _get(record, "effect", str, _NONE)
+        _require(_fits(step, state, effect), f"step {number} lies outside the matrices")
         if effect is not None:
-            prefix = f"after_{number}_" if number < len(told) else ""
-            sets, drops = _get(record, "sets", list), _get(record, "drops", list)
-            known = all(name in _PARTS for name in sets + drops) and "H" not in drops
+            prefix = f"after_{number}_" if number < len(records) else ""
+            new, gone = _get(record, "replaces", list), _get(record, "removes", list)
+            known = all(name in _PARTS for name in new + gone) and "H" not in gone
             _require(known, f"step {number} changes something unknown")
-            parts: dict[str, Any] = {name: _part(arrays, prefix, name) for name in set(sets)}
-            parts |= dict.fromkeys(drops)
+            parts: dict[str, Any] = {name: _part(arrays, prefix, name) for name in set(new)}
+            parts |= dict.fromkeys(gone)
             if effect == "snapshot" and "H" in parts:
                 state = _checked(State(**parts), prefix)
                 step = replace(step, state=state)
@@ -231,35 +199,72 @@ def _steps(
                 changes += 1
                 _require(effect == "change" and not side, f"step {number} has an unknown effect")
                 _require(changes <= MAX_CHANGES, f"over {MAX_CHANGES} steps remake the matrices")
+                step, state = _change(arrays, record, number, step, state)
                 state = _checked(replace(state, **parts), prefix)
-                step = replace(step, arrays=parts)
+                step = replace(step, arrays=parts or None)
         steps.append(step)
     return steps, state
 
 
-def _with_sets(step: Step, exact: bool, closes: bool, shift: Any) -> Step:
-    """The format leaves out the entries that a rotation sets, since its marks imply them."""
-    sets = identity_block(step.index) if closes else ()
-    for name, row, column in step.clears:
+def _step(record: Any, index: int, c: float, s: complex) -> Step:
+    """A step without its arrays."""
+    shift = _get(record, "shift", list, _NONE)
+    sets = _rows(record, "sets", str, int, int, float, float)
+    is_pair = shift is None or [type(part) for part in shift] == [float, float]
+    _require(is_pair, "'shift' in its story has the wrong form")
+    return Step(
+        kind=_get(record, "kind", str),
+        index=index,
+        c=c,
+        s=s,
+        phase=_get(record, "phase", str),
+        text=_get(record, "text", str),
+        clears=_rows(record, "clears", str, int, int),
+        sets=tuple((name, row, column, _number(*pair)) for name, row, column, *pair in sets),
+        shift=None if shift is None else _number(*shift),
+        joined=_get(record, "joined", bool),
+        position=_get(record, "position", int, _NONE),
+        finishes=_get(record, "finishes", int, _NONE),
+        discarded=_get(record, "discarded", float),
+    )
+
+
+def _number(real: float, imaginary: float) -> complex:
+    return complex(real, imaginary) if imaginary else real
+
+
+def _change(
+    arrays: Mapping[str, Array], record: Any, number: int, step: Step, state: State
+) -> tuple[Step, State]:
+    """The step with its scaling and deflation, and a state with the shapes that these leave."""
+    m, drops = len(state.H), _get(record, "drops", int, _NONE)
+    factors = _part(arrays, "", f"factors_{number}") if _get(record, "scales", bool) else None
+    if factors is not None or drops is not None:
+        fits = _is_square(state) and (factors is None or len(factors) == m)
+        _require(fits and 0 <= (drops or 0) < m, f"step {number} lies outside the matrices")
+    if drops is not None:
+        kept = {k: part for k, part in parts_of(state).items() if k not in ("eigenvector", "Z")}
+        smaller = {name: part[(slice(1, None),) * part.ndim] for name, part in kept.items()}
+        state = replace(State(**smaller), poles=state.poles)
+    return replace(step, factors=factors, drops=drops), state
+
+
+def _is_square(state: State) -> bool:
+    return all(A is None or A.shape == (len(state.H),) * 2 for A in (state.H, state.Q))
+
+
+def _fits(step: Step, state: State, effect: str | None) -> bool:
+    """Whether the step marks and changes only entries that exist."""
+    if effect == "snapshot":
+        return not step.sets
+    m, n = state.H.shape
+    marks = step.clears if step.kind in SIDES else ()
+    for name, row, column in (*marks, *(entry[:3] for entry in step.sets)):
         if name == SHIFTED:
-            sets, step = sets + triangular_columns(column), replace(step, shift=shift)
-        elif exact or name not in ("H", "K"):
-            sets += zeros((name, row, column))
-    return replace(step, sets=sets)
-
-
-def _fits(step: Step, state: State, shift: Any, effect: str | None) -> bool:
-    """Whether replaying the step touches only entries that exist."""
-    m = len(state.H)
-    if step.kind not in _SIDES or effect == "snapshot":
-        return True
-    for name, row, column in step.clears:
-        if name == "H-zK":
-            there = shift is not None and column < m - 1
+            there = step.shift is not None and cmath.isfinite(step.shift)
+            row -= row == m  # it stands for its column from that row down, which may be empty
         else:
-            there = name in ("H", "K") or (
-                name in ("weight_vector", "eigenvector") and getattr(state, name) is not None
-            )
-        if not (there and 0 <= row < m and 0 <= column < m):
+            there = name in ("H", "K") or (name in _VECTORS and getattr(state, name) is not None)
+        if not (there and 0 <= row < m and 0 <= column < n):
             return False
-    return 0 <= step.index < m - 1
+    return step.kind not in SIDES or (_is_square(state) and 0 <= step.index < m - 1)

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scipy.io import loadmat
 
 from explorer import Chase, InputError, Polynomials, Rationals
+from explorer.exceptions import collected_warnings
 from explorer.files.exports import chase_mat, chase_npz, tape
 from explorer.files.exports.tape import chase_from_arrays, is_saved_chase
 
@@ -27,6 +28,12 @@ def snapshots():
     return Chase.from_snapshots([chase.frame(i).H for i in range(0, 7, 2)])
 
 
+def rebuild():
+    with collected_warnings():
+        damaged = Polynomials(range(12), 0.03 ** np.arange(12)).downdate(11, method="implicit")
+    return damaged.downdate(3).chase
+
+
 CHASES = {
     "update": lambda: Polynomials(LINE).update(0.1j, 2).chase,
     "without Q": lambda: Polynomials(LINE, keep_q=False).update(2).chase,
@@ -38,6 +45,7 @@ CHASES = {
     "pencil eigenvector": lambda: rationals().downdate(1, method="eigenvector").chase,
     "pole": lambda: rationals().replace_pole(2, 5j).chase,
     "snapshots": snapshots,
+    "rebuild": rebuild,
 }
 FORMATS = {
     "npz": lambda chase: dict(np.load(io.BytesIO(chase_npz(chase)), allow_pickle=False)),
@@ -53,6 +61,7 @@ def test_every_step_and_frame_comes_back_exactly(name, kind):
     assert is_saved_chase(arrays)
     loaded = chase_from_arrays(arrays)
     assert list(loaded) == list(chase)
+    assert [step.drops for step in loaded] == [step.drops for step in chase]
     for key in ("title", "pencil", "shift", "method", "discarded", "conditions"):
         assert getattr(loaded, key) == getattr(chase, key)
     for i in reversed(range(len(chase) + 1)):
@@ -78,10 +87,13 @@ def test_the_arrays_alone_replay_the_rotations(kind):
     assert np.abs(Z @ Q @ saved["K"] - Q @ saved["H"]).max() < 1e-13
 
 
+@pytest.mark.parametrize("version", [1, 2])
 @pytest.mark.parametrize(("kind", "load"), [("npz", np.load), ("mat", loadmat)])
-def test_format_1_still_opens(kind, load):
+def test_each_format_still_opens(kind, load, version):
     """The sample takes the node 1 from the nodes 3, 7, 1 with the weights 1, √3, 2."""
-    chase = chase_from_arrays(load(io.BytesIO((SAMPLES / f"chase-1.{kind}").read_bytes())))
+    arrays = load(io.BytesIO((SAMPLES / f"chase-{version}.{kind}").read_bytes()))
+    assert arrays["chase_explorer_version"] == version
+    chase = chase_from_arrays(arrays)
     assert np.allclose(chase.frame(-1).H, [[6, 3**0.5], [3**0.5, 4]], atol=1e-13, rtol=0)
     for i in range(len(chase) + 1):
         assert chase.frame(i).errors().recurrence < 1e-14
@@ -95,7 +107,7 @@ def saved():
 @pytest.mark.parametrize(
     ("name", "value", "cause"),
     [
-        ("chase_explorer_version", 2, "newer"),
+        ("chase_explorer_version", 3, "newer"),
         ("story", np.frombuffer(b"{", np.uint8), "story"),
         ("start_H", np.ones((5, 4)), "start_H"),
         ("start_Q", np.array([["text"]]), "start_Q"),
