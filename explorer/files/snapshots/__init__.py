@@ -12,7 +12,7 @@ from explorer.files.snapshots.mat import HEADER_BYTES, read_mat
 from explorer.files.snapshots.npy import PICKLED, read_npy, read_npz
 from explorer.tape import Chase
 
-__all__ = ["load_snapshots", "read_snapshots"]
+__all__ = ["load_snapshots", "read_file", "read_snapshots"]
 
 MAX_FILE_BYTES = 500_000_000
 
@@ -21,6 +21,11 @@ _RESAVE = "save it again with save('chase.mat', 'Hs', '-v7')"
 
 def load_snapshots(path: str | Path) -> Chase:
     """The chase in the file at this path."""
+    return read_snapshots(read_file(path))
+
+
+def read_file(path: str | Path) -> bytes:
+    """A file's bytes, if it is within the limit."""
     too_large = InputError(f"the file is larger than {MAX_FILE_BYTES:,} bytes, the limit")
     if Path(path).stat().st_size > MAX_FILE_BYTES:
         raise too_large
@@ -28,7 +33,7 @@ def load_snapshots(path: str | Path) -> Chase:
         data = file.read() if Path(path).is_file() else file.read(MAX_FILE_BYTES + 1)
     if len(data) > MAX_FILE_BYTES:  # a pipe does not tell its size
         raise too_large
-    return read_snapshots(data)
+    return data
 
 
 def read_snapshots(data: bytes, limit: int = MAX_UNPACKED_BYTES) -> Chase:
