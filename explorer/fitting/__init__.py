@@ -14,3 +14,4 @@ def warm() -> None:
         fit(x, x, 1, poles=poles)(x)
         fit(x, x, 1, [1, 0, 0, 1e-20], poles=poles)  # weights that need Lagrange's functions
         rolling_fit(x, x, 3, 1, poles=poles)
+    rolling_fit([0, *x], [0, *x], None, 1, span=3)  # with a repeated x

@@ -7,63 +7,75 @@ import numpy as np
 from explorer.arrays import Array
 from explorer.fitting import truncated
 from explorer.fitting.positions import Positions
+from explorer.fitting.samples import blocks, row_norms
 from explorer.kernels.compiled import compiled
 from explorer.kernels.rotations import givens, rotate
 
 
 @dataclass(frozen=True)
 class Expansion:
-    """f(x) = scale · g(x − origin), where g is what the states of `truncated` describe.
+    """f(x) = y_scale · g(x − origin), where g is what a state and data of `truncated` describe."""
 
-    Complex y at real nodes has two tridiagonal states, for the real and the imaginary part.
-    """
-
-    states: tuple[Array, ...]
+    state: Array
+    data: Array
     origin: Positions
     radius: float  # the distance from the origin to the furthest node
-    scale: float = 1.0
-
-    @property
-    def degree(self) -> int:
-        return self.states[0].shape[1] - self.states[0].ndim + 1
+    w_scale: float  # the weights of the state are the samples' divided by this
+    y_scale: Array  # one for each series
 
     def expand(self, x: Positions, order: int) -> Array:
-        """The Taylor coefficients of t ↦ f(x + radius·t), a row for each x."""
+        """[i, d, j] is Taylor coefficient d of t ↦ f(x[i] + radius·t), for series j."""
         with np.errstate(all="ignore"):
-            return self._expand(x - self.origin, order)[0] * self.scale
+            return self._expand(self.data, x - self.origin, order)[0] * self.y_scale
 
-    def _expand(self, z: Array, order: int) -> tuple[Array, float]:
-        parts = []
-        for state in self.states:
-            if np.iscomplexobj(z) and state.ndim == 2:
-                state = _as_pencil(state)
-            out = np.empty((len(z), order + 1), state.dtype)
-            nodes = z.astype(state.dtype)
-            largest = truncated.expand_all(state, nodes, self.radius, self.degree, out)
-            parts.append(out)
-        return from_parts(parts), largest
+    def _expand(self, data: Array, z: Array, order: int) -> tuple[Array, float]:
+        state = self.state
+        if np.iscomplexobj(z) and state.ndim == 2:
+            a, b = state
+            H = np.diag(a) + np.diag(b[1:], 1) + np.diag(b[1:], -1)
+            state = _pencil_state(H[:, :-1], None, b[0])
+        columns = truncated.as_columns(data, state)
+        out = np.empty((len(z), order + 1, columns.shape[1]), state.dtype)
+        largest = truncated.expand(state, columns, z.astype(state.dtype), self.radius, out)
+        return out.view(np.result_type(data, state)), largest
 
     def is_accurate(self, z: Array) -> bool:
         """Whether rounding errors in the recurrence are harmless, for these nodes."""
-        if not truncated.has_large_subdiagonal(self.states[0], self.radius):
+        if not truncated.has_large_subdiagonal(self.state, self.radius):
             return False
         with np.errstate(all="ignore"):
-            taylor, largest = self._expand(z, 1)
-        max_slope = max(truncated.max_slope(state) for state in self.states)
-        return bool(
-            largest <= truncated.MAX_BASIS_VALUE and np.abs(taylor[:, 1]).max() <= max_slope
-        )
+            taylor, largest = self._expand(self.data, z, 1)
+            slopes = np.abs(taylor[:, 1]).max(axis=0) * self._weight_norm
+        is_gentle = slopes <= truncated.MAX_SLOPE * np.abs(self.data).max(axis=0)
+        return bool(largest <= truncated.MAX_BASIS_VALUE and is_gentle.all())
+
+    def sensitivity(self, x: Positions, order: int) -> Array:
+        """The standard deviation of Taylor coefficient `order`, if that of each w·y is 1."""
+        z = x - self.origin
+        # A series for each unit vector gives the basis functions, in O(n²) a point.
+        identity = np.eye(len(self.data))
+        norms = [
+            row_norms(self._expand(identity, z[block], order)[0][:, order])
+            for block in blocks(len(z), len(identity) * (order + 1))
+        ]
+        return np.concatenate(norms) / self.w_scale
+
+    @property
+    def _weight_norm(self) -> float:
+        return float(abs(self.state[1, 0] if self.state.ndim == 2 else self.state[0, 0, 0]))
 
     def coefficients(self) -> Array:
-        """Of g, in the basis whose numerators have positive leading coefficients."""
-        if self.states[0].ndim == 2:
-            return from_parts([state[2] for state in self.states])
-        H, K, data = self.states[0][:, :-1, :-1]
+        """Of f, in the basis whose numerators have positive leading coefficients."""
+        data = self.data * self.w_scale * self.y_scale
+        if self.state.ndim == 2:
+            return data
+        H, K = self.state[:, :-1, :-1]
         # Function j is det(zK − H) of the leading j × j block, over the subdiagonal of H − zK.
         h, k = H.diagonal(), K.diagonal()
         below = np.angle(np.where(np.abs(k) * self.radius > 1e-13 * np.abs(h), -k, h))
         below[0] = np.angle(h[0])
-        return data[0] * np.exp(1j * (_angles_of_minors(K[:, 1:].copy()) - np.cumsum(below)))
+        angles = _angles_of_minors(K[:, 1:].copy()) - np.cumsum(below)
+        return data * np.exp(1j * angles)[:, None]
 
 
 @compiled
@@ -78,31 +90,16 @@ def _angles_of_minors(K: Array) -> Array:
     return angles
 
 
-def from_matrices(H: Array, K: Array | None, weight: float, data: Array) -> tuple[Array, ...]:
-    """The states for the leading n + 1 rows and n columns of a recurrence, with n + 1 data."""
+def state_of(H: Array, K: Array | None, weight: float) -> Array:
+    """The state for the leading n + 1 rows and n columns of a recurrence."""
     if K is None and not np.iscomplexobj(H):
-        a, b = np.r_[H.diagonal(), 0], np.r_[weight, H.diagonal(-1)]
-        return tuple(np.array([a, b, part]) for part in to_parts(data))
-    return (_pencil_state(H, K, weight, data),)
+        return np.array([np.append(H.diagonal(), 0), np.append(weight, H.diagonal(-1))])
+    return _pencil_state(H, K, weight)
 
 
-def to_parts(values: Array) -> list[Array]:
-    return [values.real.copy(), values.imag.copy()] if np.iscomplexobj(values) else [values.copy()]
-
-
-def from_parts(parts: list[Array]) -> Array:
-    return parts[0] if len(parts) == 1 else parts[0] + 1j * parts[1]
-
-
-def _pencil_state(H: Array, K: Array | None, weight: float, data: Array) -> Array:
-    state = truncated.empty_state(len(data) - 1, tridiagonal=False)
-    state[0, 0, 0], state[0, :-1, 1:-1], state[2, 0, :-1] = weight, H, data
+def _pencil_state(H: Array, K: Array | None, weight: float) -> Array:
+    state = truncated.empty_state(len(H) - 1, tridiagonal=False)
+    state[0, 0, 0], state[0, :-1, 1:-1] = weight, H
     if K is not None:
         state[1, :-1, 1:-1] = K
     return state
-
-
-def _as_pencil(state: Array) -> Array:
-    a, b, data = state
-    H = np.diag(a) + np.diag(b[1:], 1) + np.diag(b[1:], -1)
-    return _pencil_state(H[:, :-1], None, b[0], data)

@@ -5,6 +5,7 @@ tight clusters or very light samples, or swings wildly between nodes. Lagrange's
 products of differences of x, so they lose nothing there. They cost O(n²) a sample, not O(n).
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,45 +13,63 @@ import numpy as np
 from explorer.arrays import Array
 from explorer.exceptions import InputError
 from explorer.fitting.positions import Positions
-from explorer.fitting.samples import Samples, power_of_two
+from explorer.fitting.samples import Samples, blocks, row_norms
 from explorer.kernels.compiled import compiled
-
-_ENTRIES_AT_ONCE = 2**16
 
 
 @dataclass(frozen=True)
 class Lagrange:
-    nodes: Positions
+    """f = Σ values[j]·Lⱼ, where Lⱼ has these poles, is 1 at node j and is 0 at the others."""
+
+    nodes: Samples
     poles: Positions
-    values: Array
+    values: Array  # a column for each series
     radius: float
+    gram: Array  # of the functions Lⱼ / wⱼ
 
     def expand(self, x: Positions, order: int) -> Array:
-        """The Taylor coefficients of t ↦ f(x + radius·t), a row for each x."""
-        blocks = _blocks(len(x), len(self.nodes) * (order + 1))
-        parts = [_cardinal(x[b], self.nodes, self.poles, order, self.radius) for b in blocks]
-        return np.concatenate([part @ self.values for part in parts])
+        """[i, d, j] is Taylor coefficient d of t ↦ f(x[i] + radius·t), for series j."""
+        with np.errstate(all="ignore"):
+            return np.concatenate([L @ self.values for L in self._functions(x, order)])
+
+    def sensitivity(self, x: Positions, order: int) -> Array:
+        """The standard deviation of Taylor coefficient `order`, if that of each w·y is 1."""
+        squares, vectors = np.linalg.eigh(self.gram)
+        orthonormal = vectors / np.sqrt(squares.clip(1))  # the nodes alone give the identity
+        scaled = (L[:, order] / self.nodes.w for L in self._functions(x, order))
+        return np.concatenate([row_norms(L @ orthonormal) for L in scaled])
+
+    def residues(self) -> Array:
+        """A row for each pole. They must be simple."""
+        return cardinal(self.poles, self.nodes.x, self.poles, residues=True)[:, 0] @ self.values
+
+    def _functions(self, x: Positions, order: int) -> Iterator[Array]:
+        for block in blocks(len(x), len(self.nodes) * (order + 1)):
+            yield cardinal(x[block], self.nodes.x, self.poles, order, self.radius)
 
 
 def lagrange_fit(samples: Samples, degree: int, poles: Positions, radius: float) -> Lagrange:
     """Least squares for the values. The choice of nodes keeps the normal equations well posed."""
-    scale = power_of_two(np.abs(samples.y).max())
+    scale, n = samples.y_scale(), degree + 1
     dtype = np.result_type(samples.x.head, samples.y, poles.head)
-    gram, moments = np.zeros((degree + 1, degree + 1), dtype), np.zeros(degree + 1, dtype)
+    gram, equations = np.zeros((2, n, n), dtype)
+    moments = np.zeros((n, len(scale)), dtype)
     with np.errstate(all="ignore"):
-        chosen = samples[_leja_order(samples, degree, poles)]
-        for block in _blocks(len(samples), degree + 1):
+        chosen = samples[leja_order(samples, degree, poles)]
+        for block in blocks(len(samples), n):
             part = samples[block]
-            L = _cardinal(part.x, chosen.x, poles, 0, radius)[:, 0]
+            L = cardinal(part.x, chosen.x, poles)[:, 0]
             # Equation j is divided by its own node's mass, so that none underflows.
             ratios = np.minimum(part.w[:, None] / chosen.w, 1e150)
-            weighted = (ratios * (ratios * L.conj())).T
-            gram += weighted @ L
+            balanced = ratios * L
+            weighted = (ratios * balanced.conj()).T
+            gram += balanced.conj().T @ balanced
+            equations += weighted @ L
             moments += weighted @ (part.y / scale - L @ (chosen.y / scale))
-    if not (np.isfinite(gram).all() and np.isfinite(moments).all()):
+    if not (np.isfinite(equations).all() and np.isfinite(moments).all()):
         raise InputError(f"x or the weights span too many orders of magnitude for degree {degree}")
-    _eliminate(gram, moments)
-    return Lagrange(chosen.x, poles, chosen.y + scale * moments, radius)
+    _eliminate(equations, moments)
+    return Lagrange(chosen, poles, chosen.y + scale * moments, radius, gram)
 
 
 @compiled
@@ -60,14 +79,16 @@ def _eliminate(A: Array, b: Array) -> None:
         for i in range(len(b)):
             if i != k:
                 factor = A[i, k] / A[k, k]
-                b[i] -= factor * b[k]
+                for j in range(b.shape[1]):
+                    b[i, j] -= factor * b[k, j]
                 for j in range(k, len(b)):
                     A[i, j] -= factor * A[k, j]
     for k in range(len(b)):
-        b[k] /= A[k, k]
+        for j in range(b.shape[1]):
+            b[k, j] /= A[k, k]
 
 
-def _leja_order(samples: Samples, degree: int, poles: Positions) -> Array:
+def leja_order(samples: Samples, degree: int, poles: Positions) -> Array:
     """The rows that partial pivoting would take from the weighted Vandermonde matrix."""
     x, score = samples.x, np.log(samples.w)
     for k in range(len(poles)):
@@ -79,8 +100,18 @@ def _leja_order(samples: Samples, degree: int, poles: Positions) -> Array:
     return chosen
 
 
-def _cardinal(x: Positions, nodes: Positions, poles: Positions, order: int, radius: float) -> Array:
-    """[i, d, j] is Taylor coefficient d, at x[i], of the function that is 1 at node j only."""
+def cardinal(
+    x: Positions,
+    nodes: Positions,
+    poles: Positions,
+    order: int = 0,
+    radius: float = 1.0,
+    residues: bool = False,
+) -> Array:
+    """[i, d, j] is Taylor coefficient d, at x[i], of the function that is 1 at node j only.
+
+    With `residues`, x are the poles, and each goes without its own factor 1/(x − ξ).
+    """
     dtype = np.result_type(x.head, nodes.head, poles.head)
     L = np.zeros((len(x), order + 1, len(nodes)), dtype)
     with np.errstate(all="ignore"):
@@ -90,6 +121,8 @@ def _cardinal(x: Positions, nodes: Positions, poles: Positions, order: int, radi
             1 / (x[:, None] - poles),
             nodes - poles[:, None],
         )
+    if residues:
+        np.fill_diagonal(differences[2], 1)
     _multiply_out(L, radius, *(np.ascontiguousarray(array, dtype) for array in differences))
     return L
 
@@ -116,8 +149,3 @@ def _multiply_out(
                 for j in range(n):
                     L[i, d, j] *= from_poles[k, j] * per_pole[i, k]
                     L[i, d, j] -= L[i, d - 1, j] * (radius * per_pole[i, k]) if d else 0.0
-
-
-def _blocks(rows: int, entries_a_row: int) -> list[slice]:
-    size = max(_ENTRIES_AT_ONCE // entries_a_row, 1)
-    return [slice(start, start + size) for start in range(0, max(rows, 1), size)]

@@ -15,8 +15,8 @@ from numpy.typing import ArrayLike
 from explorer.arrays import Array
 from explorer.exceptions import InputError
 
-Time = datetime.date | datetime.timedelta
-Values = ArrayLike | Time | Sequence[Time]  # numbers, dates or durations
+Duration = datetime.timedelta | np.timedelta64
+Values = ArrayLike | datetime.date | Duration | Sequence[object]  # numbers or times
 
 NUMBERS, DATES, DURATIONS = "numbers", "dates", "durations"
 NANOSECONDS = 1e9
@@ -39,6 +39,11 @@ class Positions:
 
     def __sub__(self, other: "Positions") -> Array:
         return (self.head - other.head) + (self.tail - other.tail)
+
+    def plus(self, offsets: Array) -> "Positions":
+        """The values at these offsets from a single one."""
+        head = self.head + offsets
+        return Positions(head, (offsets - (head - self.head)).real + self.tail, self.kind)
 
     def joined(self, other: "Positions") -> "Positions":
         head, tail = np.append(self.head, other.head), np.append(self.tail, other.tail)

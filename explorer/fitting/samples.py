@@ -5,19 +5,24 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from explorer.arrays import Array
+from explorer.arrays import Array, length
 from explorer.exceptions import InputError
-from explorer.fitting.positions import NUMBERS, Positions, as_numbers, positions
+from explorer.fitting.positions import NUMBERS, Positions, Values, as_numbers, positions
 
 MAX_DEGREE = 1000
 MAX_DERIVATIVE = 100
 _LARGEST_X = 1e300  # differences of x must not overflow
+_ENTRIES_AT_ONCE = 2**16
 
 
 @dataclass(frozen=True)
 class Samples:
-    """Checked data. The weights are moduli, and a sample that is left out has w = y = 0."""
+    """Checked data, with a column of y for each series.
+
+    The weights are moduli, and a sample that is left out has w = y = 0.
+    """
 
     x: Positions
     y: Array
@@ -30,45 +35,69 @@ class Samples:
         return Samples(self.x[index], self.y[index], self.w[index])
 
     def joined(self, other: "Samples") -> "Samples":
-        y, w = np.append(self.y, other.y), np.append(self.w, other.w)
+        y, w = np.concatenate((self.y, other.y)), np.append(self.w, other.w)
         return Samples(self.x.joined(other.x), y, w)
 
     def counted(self) -> "Samples":
         """Those with a weight."""
         return self if self.w.all() else self[self.w > 0]
 
+    def y_scale(self) -> Array:
+        """For each series, a power of two near its largest value."""
+        return np.array([power_of_two(size) for size in np.abs(self.y).max(axis=0)])
+
     def is_real(self, poles: Positions) -> bool:
         """Whether the best fit is real on the real line."""
         return self.x.is_real and not np.iscomplexobj(self.y) and _in_pairs(poles, self.x)
 
 
-def read_samples(x: Any, y: Any, weights: Any, nan_policy: str = "raise") -> Samples:
+def read_samples(
+    x: Values, y: ArrayLike, weights: ArrayLike | None, nan_policy: str = "raise"
+) -> list[Samples]:
+    """The series, in groups of neighbours that leave out the same samples.
+
+    There is one group, unless `nan_policy` is "omit" and the series differ in their NaNs.
+    """
     if not isinstance(nan_policy, str) or nan_policy not in ("raise", "omit"):
         raise InputError(f'nan_policy must be "raise" or "omit", not {nan_policy!r}')
     place = positions(x)
     place = Positions(_column(place.head, "x"), _column(place.tail, "x"), place.kind)
-    values = _column(as_numbers(y, "y"), "y")
+    values = as_numbers(y, "y")
+    if values.ndim not in (1, 2) or 0 in values.shape[1:]:
+        raise InputError(f"y must have the shape (n,), or (n, k) for k series, not {values.shape}")
+    values = values[:, None] if values.ndim == 1 else values
     w = np.abs(as_numbers(1.0 if weights is None else weights, "weights"))
     w = np.full(len(place), w) if w.ndim == 0 else _column(w, "weights")
     for name, array in ("y", values), ("weights", w):
         if len(array) != len(place):
-            raise InputError(f"x has {len(place)} values, but {name} has {len(array)}")
+            hint = ": each series must be a column" * (array.shape[1:] == (len(place),))
+            raise InputError(f"x has {len(place)} values, but {name} has {len(array)}{hint}")
+    if nan_policy == "raise":
+        return [_checked(Samples(place, values, w))]
+    missing = np.isnan(values) | (np.isnan(w) | np.isnan(place.head))[:, None]
+    changes = np.flatnonzero((missing[:, 1:] != missing[:, :-1]).any(axis=0)) + 1
+    return [
+        _checked(Samples(place, group, np.where(missing[:, first], 0, w)))
+        for first, group in zip([0, *changes], np.split(values, changes, axis=1), strict=True)
+    ]
 
-    named = {"weights": w, "x": place.head, "y": values}
-    if nan_policy == "omit":
-        w[np.isnan(w) | np.isnan(place.head) | np.isnan(values)] = 0
-    for name, array in named.items():
-        for index in np.flatnonzero(~np.isfinite(array) & (w != 0))[:1]:
-            if np.isnan(array[index]):
+
+def _checked(samples: Samples) -> Samples:
+    x, y, w = samples.x.head, samples.y, samples.w
+    y[w == 0] = 0
+    for name, array in ("weights", w), ("x", x), ("y", y):
+        if np.isfinite(array).all():
+            continue
+        for index, *column in np.argwhere((~np.isfinite(array).T & (w != 0)).T)[:1]:
+            if np.isnan(array[index, *column]):
                 raise InputError(
                     f"{name} is NaN or missing at index {index}: leave that sample out, "
                     'give it weight 0, or use nan_policy="omit" where there is one'
                 )
             raise InputError(f"{name} is infinite at index {index}")
-    for index in np.flatnonzero((np.abs(place.head) > _LARGEST_X) & (w != 0))[:1]:
+    for index in np.flatnonzero((np.abs(x) > _LARGEST_X) & (w != 0))[:1]:
         raise InputError(f"x is past {_LARGEST_X:g} in size at index {index}")
-    values[w == 0] = 0
-    return Samples(place, values, w)
+    return samples
 
 
 def _column(array: Array, name: str) -> Array:
@@ -79,15 +108,15 @@ def _column(array: Array, name: str) -> Array:
 
 def read_count(value: Any, name: str, least: int, most: float = np.inf) -> int:
     """A whole number in a range."""
-    is_whole = isinstance(value, numbers.Real) and abs(value) != np.inf and value % 1 == 0
-    if isinstance(value, bool) or not is_whole or value < least:
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool | np.timedelta64)
+    if not (is_number and abs(value) != np.inf and value % 1 == 0 and value >= least):
         raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}")
     if value > most:
         raise InputError(f"{name} {value} is past the limit of {most}")
     return int(value)
 
 
-def read_like(values: Any, x: Positions, name: str = "x") -> Positions:
+def read_like(values: Values, x: Positions, name: str = "x") -> Positions:
     """More values of x, which must be dates if those are."""
     more = positions(values, name)
     if more.kind != x.kind and more.head.size:
@@ -95,8 +124,10 @@ def read_like(values: Any, x: Positions, name: str = "x") -> Positions:
     return more
 
 
-def read_poles(poles: Any, x: Positions, degree: int) -> Positions:
+def read_poles(poles: Values, x: Positions, degree: int) -> Positions:
     """The finite poles. Beside dates, a number counts seconds since 1970."""
+    if isinstance(poles, str):
+        raise InputError(f'poles must be numbers or "auto", not {poles!r}')
     given = positions(() if poles is None else poles, "poles")
     if given.kind not in (NUMBERS, x.kind):
         raise InputError(f"poles must be {x.kind} like x, not {given.kind}")
@@ -139,6 +170,22 @@ def too_few(degree: int, distinct: int, where: str) -> InputError:
 def power_of_two(size: float) -> float:
     """A scale near `size` that divides without rounding."""
     return float(np.ldexp(1.0, max(np.frexp(size)[1] - 1, -1000))) if size else 1.0
+
+
+def row_norms(A: Array) -> Array:
+    """The 2-norm of each row, with no overflow or underflow."""
+    return np.hypot.reduce(np.abs(A), axis=1)
+
+
+def column_norms(A: Array) -> Array:
+    """The same for a few long columns."""
+    return np.array([length(column) for column in A.T])
+
+
+def blocks(rows: int, entries_a_row: int) -> list[slice]:
+    """Slices of the rows, each small enough to stay in the cache."""
+    size = max(_ENTRIES_AT_ONCE // entries_a_row, 1)
+    return [slice(start, start + size) for start in range(0, max(rows, 1), size)]
 
 
 def _in_pairs(poles: Positions, x: Positions) -> bool:

@@ -7,7 +7,8 @@ from explorer.algorithms.polynomials import Polynomials
 from explorer.algorithms.rationals import Rationals
 from explorer.exceptions import InputError
 from explorer.fitting.least_squares import Fit
-from explorer.fitting.positions import Positions, Values, positions
+from explorer.fitting.poles import choose_poles
+from explorer.fitting.positions import Positions, Values, as_numbers, positions
 from explorer.fitting.samples import (
     MAX_DEGREE,
     Samples,
@@ -28,7 +29,8 @@ class SlidingFit:
     Parameters
     ----------
     x, y, degree, weights, poles
-        The first samples and the space of functions, as for `fit`.
+        The first samples and the space of functions, as for `fit`. Poles found by "auto" are
+        those of the first samples, and count as given from then on.
     method : str
         The method of `downdate`.
 
@@ -58,10 +60,10 @@ class SlidingFit:
         poles: Values = (),
         method: str = "auto",
     ) -> None:
-        samples = read_samples(x, y, weights)
+        (samples,) = read_samples(x, y, weights)
         self._degree = read_count(degree, "degree", 0, MAX_DEGREE)
         self._method = method
-        finite = read_poles(poles, samples.x, self._degree)
+        finite = choose_poles(poles, [samples], self._degree)
         self._check_method(finite)
         check_apart(samples.counted().x, finite)
         check_enough(samples.counted(), self._degree)
@@ -89,7 +91,7 @@ class SlidingFit:
     def fit(self) -> Fit:
         """The fit to the samples as they are now. Later changes do not affect it."""
         if self._fit is None:
-            self._fit = self._window.fit(self._degree)
+            self._fit = Fit([self._window.solution(self._degree)])
         return self._fit
 
     @property
@@ -111,10 +113,13 @@ class SlidingFit:
         Parameters
         ----------
         x, y, weight : scalar
-            As for `fit`. x may repeat one that is in the window.
+            As for `fit`. x may repeat one that is in the window. y has a value for each series.
         """
         place = self._one(x)
-        new = read_samples([x], [y], [weight])
+        values, count = as_numbers(y, "y"), self._samples.y.shape[1]
+        if values.size != count:
+            raise InputError(f"y must have one value for each of {count} series, not {values.size}")
+        (new,) = read_samples([x], values.reshape(1, -1), as_numbers(weight, "weight").ravel())
         if new.w[0]:
             check_apart(place, self._window.poles)
         samples = self._samples.joined(new)
@@ -153,9 +158,9 @@ class SlidingFit:
             A pole of the fit, and the one to take its place. Either may be `numpy.inf`.
         """
         window, x = self._window, self._samples.x
-        if positions(old, "old").head.ndim or positions(new, "new").head.ndim:
-            raise InputError("replace one pole at a time")
-        gone, come = read_poles([old], x, 1), read_poles([new], x, 1)
+        if old is None or new is None or positions(old).head.ndim or positions(new).head.ndim:
+            raise InputError("replace one pole at a time, with numpy.inf for none")
+        gone, come = read_poles(old, x, 1), read_poles(new, x, 1)
         poles = window.poles
         if len(gone):
             index = _find(poles, gone, "{} is not a pole of this fit")

@@ -9,22 +9,22 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from explorer.algorithms import checks
+from explorer.algorithms.basis import leading_block
 from explorer.algorithms.downdating import THOROUGH
 from explorer.algorithms.polynomials import Polynomials
 from explorer.algorithms.rationals import Rationals
-from explorer.algorithms.recurrence import Bands
 from explorer.arrays import Array, length
 from explorer.exceptions import InputError
 from explorer.fitting import truncated
-from explorer.fitting.expansion import Expansion, from_matrices, from_parts, to_parts
-from explorer.fitting.least_squares import Fit, solve
+from explorer.fitting.expansion import Expansion, state_of
 from explorer.fitting.positions import Positions
-from explorer.fitting.samples import Samples, power_of_two
+from explorer.fitting.samples import Samples, column_norms, power_of_two
+from explorer.fitting.solution import Solution, solve
 from explorer.tape import Chase
 
 # Rounding errors are as large as the largest data, weights and nodes that a window has held.
 # Once these are so many times those that it holds now, it is built afresh.
-_MAX_SHRINKAGE = np.array([256.0, 32.0, 64.0])
+_MAX_DATA_SHRINKAGE, _MAX_WEIGHT_SHRINKAGE, _MAX_NODE_SHRINKAGE = 256.0, 32.0, 64.0
 _FAR_FROM_ZERO = 16  # widths of the window
 _CLOSE = 1e-5  # of the mean gap: removing one of two such nodes mixes their data
 _LIGHTEST = 1e-100
@@ -49,8 +49,8 @@ class Window:
     scaling: Scaling
     sample_nodes: Array  # the node of each sample
     basis: Any
-    data: Array
-    peaks: Array
+    data: Array  # a column for each series
+    peaks: Array  # the largest node, weight and norm of each series, since the last rebuild
     chases: tuple[Chase, ...] = ()
 
     @classmethod
@@ -127,8 +127,8 @@ class Window:
         is_pencil = method == "eigenvector" and isinstance(self.basis, Rationals)
         return THOROUGH.get(method, {}) | ({"first": "right"} if is_pencil else {})
 
-    def _with_basis(self, basis: Any, new: complex = 0) -> "Window":
-        data = basis.chase.carry(self.data, new)
+    def _with_basis(self, basis: Any, new: Array | None = None) -> "Window":
+        data = _carry(basis.chase, self.data, new)
         peaks = self.peaks if data is None else np.maximum(self.peaks, _sizes(basis, data))
         return replace(
             self, basis=basis, data=data, peaks=peaks, chases=(*self.chases, basis.chase)
@@ -136,43 +136,47 @@ class Window:
 
     def _has_shrunk(self) -> bool:
         sizes = _sizes(self.basis, self.data)
-        sizes[2] = _width(self.basis.nodes)
-        return not (self.peaks / _MAX_SHRINKAGE <= sizes).all()
+        sizes[0] = _width(self.basis.nodes)
+        limits = np.full(len(sizes), _MAX_DATA_SHRINKAGE)
+        limits[:2] = _MAX_NODE_SHRINKAGE, _MAX_WEIGHT_SHRINKAGE
+        return not (self.peaks / limits <= sizes).all()
 
-    def fit(self, degree: int) -> Fit:
+    def solution(self, degree: int) -> Solution:
         """From the leading block of the recurrence, where rounding errors allow that."""
         samples, scaling, data = self.samples, self.scaling, self.data
+        kept, rest = column_norms(data[: degree + 1]), column_norms(data[degree + 1 :])
         can_use_recurrence = (
             len(data) > degree
             and np.array_equal(self.sample_nodes, scaling.nodes(samples.x))
             and samples.w.min() / _LIGHTEST > max(scaling.w_scale, samples.w.max())
-            and length(data) <= 1e4 * length(data[: degree + 1]) < np.inf
+            and ((rest / 1e4 <= kept) & (kept < 1e300)).all()
         )
         if not can_use_recurrence:
             return solve(samples, degree, self.poles)
         middle = np.argmin(np.abs(self.sample_nodes - self.sample_nodes.mean()))
         origin, unit = samples.x[middle], samples.x.unit
-        H, K = _leading_block(self.basis, degree)
+        H, K = leading_block(self.basis, degree)
         H = unit * (H - self.sample_nodes[middle] * (np.eye(*H.shape) if K is None else K))
         z = samples.x - origin
-        states = from_matrices(H, K, length(self.basis.weights), data[: degree + 1])
-        expansion = Expansion(states, origin, float(np.abs(z).max()) or 1.0)
-        if not expansion.is_accurate(z):
+        state, radius = state_of(H, K, length(self.basis.weights)), float(np.abs(z).max()) or 1.0
+        form = Expansion(
+            state, data[: degree + 1], origin, radius, scaling.w_scale, np.ones(len(kept))
+        )
+        if not form.is_accurate(z):
             return solve(samples, degree, self.poles)
         with np.errstate(over="ignore", invalid="ignore"):
-            residual = np.hypot(length(data[degree + 1 :]), self._scatter()) * scaling.w_scale
-            coefficients = expansion.coefficients() * scaling.w_scale
-        is_real = samples.is_real(self.poles)
-        return Fit(expansion, coefficients, residual, samples.x, self.poles, is_real)
+            residual = np.hypot(rest, self._scatter()) * scaling.w_scale
+            return Solution(samples, self.poles, form, form.coefficients(), residual)
 
-    def _scatter(self) -> float:
+    def _scatter(self) -> Array | float:
         """The part of the residual that lies between samples with one x."""
         if len(self.sample_nodes) == len(self.data):
             return 0.0
         labels = np.unique(self.sample_nodes, return_inverse=True)[1]
         weights, values = _merge(self.samples, self.scaling, labels)
-        means = (values / weights)[labels]
-        return length(self.samples.w / self.scaling.w_scale * (self.samples.y - means))
+        means = (values / weights[:, None])[labels]
+        w = self.samples.w / self.scaling.w_scale
+        return column_norms(w[:, None] * (self.samples.y - means))
 
 
 def _choose_scaling(samples: Samples) -> Scaling:
@@ -191,7 +195,7 @@ def _width(nodes: Array) -> float:
 
 
 def _sizes(basis: Any, data: Array) -> Array:
-    return np.array([length(data), basis.weights.max(), np.abs(basis.nodes).max()])
+    return np.array([np.abs(basis.nodes).max(), basis.weights.max(), *column_norms(data)])
 
 
 def _are_distinct(nodes: Array) -> bool:
@@ -209,35 +213,30 @@ def _snapped(z: Array) -> Array:
 
 
 def _merge(samples: Samples, scaling: Scaling, labels: Array) -> tuple[Array, Array]:
-    """The weight of each node, and its entry of w·y."""
+    """The weight of each node, and its row of w·y."""
     w = np.maximum(samples.w / scaling.w_scale, _LIGHTEST)
     weights = np.sqrt(np.bincount(labels, w * w))
-    shares = w * (w / weights[labels]) * samples.y
-    return weights, from_parts([np.bincount(labels, part) for part in to_parts(shares)])
+    values = np.zeros((len(weights), samples.y.shape[1]), samples.y.dtype)
+    np.add.at(values, labels, (w * (w / weights[labels]))[:, None] * samples.y)
+    return weights, values
+
+
+def _carry(chase: Chase, data: Array, new: Array | None) -> Any:
+    """The data after a chase, or None after a rebuild. `new` is an added node's row of w·y."""
+    columns = [chase.carry(data[:, j], 0 if new is None else new[j]) for j in range(data.shape[1])]
+    return None if columns[0] is None else np.array(columns).T
 
 
 def _project(nodes: Array, weights: Array, values: Array, poles: Array) -> tuple[Any, Array]:
     """The basis and Qᴴ·values, by adding one node at a time."""
     if not len(poles) and nodes.dtype.kind == "f":  # the same sweeps, with no tape
-        parts = []
-        for part in to_parts(values):
-            state = truncated.empty_state(len(nodes) - 1, tridiagonal=True)
-            truncated.add_nodes(state, np.empty(0, complex), nodes, weights, part)
-            parts.append(state[2])
-        return Polynomials(nodes, weights, keep_q=False), from_parts(parts)
+        data = truncated.project(nodes, weights, values, len(nodes) - 1, poles)[1]
+        return Polynomials(nodes, weights, keep_q=False), data
     basis: Any = Polynomials(nodes[:1], weights[:1], keep_q=False)
     if len(poles):
         basis = Rationals(nodes[:1], weights[:1], poles=[], keep_q=False)
     data = values[:1]
     for j in range(1, len(nodes)):
         basis = basis.update(nodes[j], weights[j], *poles[j - 1 : j])
-        data = basis.chase.carry(data, values[j])
+        data = _carry(basis.chase, data, values[j])
     return basis, data
-
-
-def _leading_block(basis: Any, n: int) -> tuple[Array, Array | None]:
-    """Rows 0 to n and columns 0 to n − 1 of H and K, without making a tridiagonal H dense."""
-    H, K = basis._recurrence.matrix, basis._recurrence.K
-    if isinstance(H, Bands):
-        H = Bands(H.a[: n + 1], H.b[:n]).dense()
-    return H[: n + 1, :n], None if K is None else K[: n + 1, :n]

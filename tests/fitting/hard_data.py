@@ -1,6 +1,10 @@
 """Seeded series with the features that defeat fitting codes, in random combination."""
 
+from pathlib import Path
+
 import numpy as np
+
+NIST = Path(__file__).parents[3] / "shared/data/nist"
 
 
 def hard_series(seed, m):

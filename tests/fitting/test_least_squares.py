@@ -1,7 +1,6 @@
 import datetime
 import json
 from decimal import Decimal
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,10 +8,9 @@ import pytest
 from numpy.polynomial import Chebyshev, Polynomial
 
 from explorer import AccuracyWarning, InputError, Polynomials, Rationals, SlidingFit, fit
-from tests.fitting.hard_data import assert_close, hard_series
-from tests.fitting.oracle import exact_fit
+from tests.fitting.hard_data import NIST, assert_close, hard_series
+from tests.fitting.oracle import exact_deviations, exact_fit
 
-NIST = Path(__file__).parents[3] / "shared/data/nist"
 SETS = ["Norris", "Pontius", "Filip", *(f"Wampler{k}" for k in range(1, 6))]
 SETS += ["Kirby2", "Hahn1", "Thurber"]
 
@@ -185,6 +183,88 @@ def test_to_numpy_keeps_the_values(x):
     assert_close(f.to_numpy()(x), f(x), 1e-11)
 
 
+def test_standard_errors_of_a_line(either):
+    f = either([-1, 0, 1, 2], [0, 1, 1, 3], 1)
+    assert f.standard_error(0) == pytest.approx(0.105**0.5, rel=1e-14)
+    assert_close(f.standard_error([[0, 9]], derivative=1), [[0.07**0.5] * 2])
+    assert f.standard_error(0, derivative=2) == 0
+    with pytest.raises(InputError, match="2 samples for 2 unknowns"):
+        either([0, 1, 2], [0, 1, 1], 1, [1, 1, 0]).standard_error(0)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_standard_errors_agree_with_high_precision(either, seed):
+    x, y, degree, w, poles = hard_series(seed, 14)
+    f, order = either(x, y, degree, w, poles=poles), seed % 2 * bool(degree)
+    noise = f.residual / np.sqrt(np.count_nonzero(w) - degree - 1)
+    expected = exact_deviations(x, degree, w, poles, order, noise)
+    np.testing.assert_allclose(f.standard_error(x, order), expected, rtol=1e-7)
+
+
+def test_standard_errors_where_a_smooth_fit_has_a_steep_basis():
+    x = np.arange(62.0)
+    f = fit(x, np.cos(x / 30), 60)
+    expected = exact_deviations(x, 60, np.ones(62), (), 0, f.residual)
+    np.testing.assert_allclose(f.standard_error(x), expected, rtol=1e-9)
+
+
+def test_standard_errors_with_dates_are_per_second():
+    days = np.array([-1, 0, 1, 2], "M8[D]")
+    slope = fit(days, [0, 1, 1, 3], 1).standard_error(days[0], derivative=1)
+    assert slope == pytest.approx(0.07**0.5 / 86400, rel=1e-13)
+
+
+def test_residues(either):
+    x = np.linspace(0, 1, 30)
+    y = 2 + 3 / (x + 1) - 5 / (x - 2)
+    assert_close(either(x, y, 2, poles=[-1, 2]).residues(), [3, -5])
+    assert_close(either(x, y + x**2, 4, 0.01**x, poles=[2, -1]).residues(), [-5, 3], 1e-9)
+    assert either(x, y, 2, poles=[-1, 2]).residues().dtype == float
+    assert_close(either(x, 1 / (1 + x**2), 2, poles=[1j, -1j]).residues(), [-0.5j, 0.5j])
+    assert either(x, y, 2).residues().shape == (0,)
+    with pytest.raises(InputError, match="pole -1 is repeated"):
+        either(x, y, 3, poles=[-1, 2, -1]).residues()
+
+
+def test_residues_with_durations_count_seconds():
+    f = fit(K.astype("m8[m]"), 7 / (60 * K + 120), 1, poles=[np.timedelta64(-2, "m")])
+    assert_close(f.residues(), [7])
+
+
+@pytest.mark.parametrize("poles", [(), (12, 3j)])
+@pytest.mark.parametrize("weights", [None, 1e-9**K])
+@pytest.mark.parametrize("imaginary", [0, 1j])
+def test_each_of_several_series_is_fitted_as_if_alone(either, poles, weights, imaginary):
+    y = np.random.default_rng(3).normal(size=(10, 3)) * [1e-200, 1, 1e200] * (1 + imaginary)
+    f = either(K, y, 3, weights, poles=poles)
+    assert f([[1, 2]]).shape == f.standard_error([[1, 2]]).shape == (1, 2, 3)
+    for j in range(3):
+        exact, _ = exact_fit(K, y[:, j], 3, weights, poles)
+        alone = fit(K, y[:, j], 3, weights, poles=poles)
+        assert_close(f(K + 0.5j)[:, j], exact(K + 0.5j), 1e-11)
+        assert_close(f.coefficients[:, j], alone.coefficients)
+        assert f.residual[j] == pytest.approx(alone.residual, abs=1e-14 * abs(y[:, j]).max())
+        if poles:
+            assert_close(f.residues()[:, j], alone.residues())
+
+
+def test_several_series_as_in_polyfit():
+    y = pd.DataFrame({"square": K**2, "line": 1.0 - K, "wave": np.cos(K)})
+    coefficients = np.array([p.coef[::-1] for p in fit(K, y, 2).to_numpy()]).T
+    assert_close(coefficients, np.polyfit(K, y, 2))
+    assert fit(K, y[["line"]], 1)(K).shape == (10,)
+
+
+def test_a_nan_is_left_out_of_its_own_series_only():
+    y = np.c_[np.cos(K), np.sin(K), K**3]
+    y[4, 1] = np.nan
+    f = fit(K, y, 2, nan_policy="omit")
+    for j, kept in enumerate(~np.isnan(y.T)):
+        assert_close(f(K)[:, j], np.polyval(np.polyfit(K[kept], y[kept, j], 2), K))
+    with pytest.raises(InputError, match="index 4"):
+        fit(K, y, 2)
+
+
 def test_the_shape_of_x_is_kept():
     f = fit([0, 1], [1, 3], 1)
     assert isinstance(f(2), float)
@@ -215,7 +295,13 @@ def test_the_input_is_neither_changed_nor_kept(either):
         ({"y": [1, 2]}, "x has 3 values, but y has 2"),
         ({"y": [1, np.inf, 2]}, "y is infinite at index 1"),
         ({"y": ["1", "2", "3"]}, "text"),
-        ({"y": np.ones((3, 2))}, "one-dimensional"),
+        ({"x": np.ones((3, 2))}, "one-dimensional"),
+        ({"y": np.ones((3, 2, 2))}, "shape"),
+        ({"y": np.ones((3, 0))}, "shape"),
+        ({"y": np.ones((2, 3))}, "each series must be a column"),
+        ({"degree": np.timedelta64(1, "s")}, "degree must be a whole number"),
+        ({"poles": "best"}, "auto"),
+        ({"poles": "auto", "degree": 2}, "5 unknowns"),
         ({"x": [[0], [1, 2], 3]}, "uneven lengths"),
         ({"x": [0, datetime.date.min, 1]}, "mixes"),
         ({"x": [], "y": []}, "0 distinct x"),

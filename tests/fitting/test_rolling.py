@@ -1,4 +1,7 @@
+import datetime
+
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.signal import savgol_filter
 
@@ -123,6 +126,101 @@ def test_a_window_of_everything_is_one_fit():
     assert_close(rolling_fit(UNEVEN, y, 90, 5), fit(UNEVEN, y, 5)(UNEVEN))
 
 
+MINUTES = np.array([0, 1, 2, 10, 11, 12], "m8[m]")
+
+
+@pytest.mark.parametrize(
+    "x",
+    [
+        MINUTES,
+        np.datetime64("2024-05-01") + MINUTES,
+        pd.to_datetime(MINUTES.astype("M8[m]"), utc=True),
+    ],
+)
+@pytest.mark.parametrize(
+    "width", [np.timedelta64(3, "m"), datetime.timedelta(minutes=3), pd.Timedelta("3min")]
+)
+def test_a_window_of_time(x, width):
+    y, expected = [0, 3, 6, 1, 1, 4], [0, 1.5, 3, 1, 1, 2]
+    assert_close(rolling_fit(x, y, width, 0, at="end"), expected)
+    assert_close(rolling_fit(x, y, None, 0, span=width, at="end"), expected)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_spans_agree_with_a_refit_of_each_window(seed):
+    rng = np.random.default_rng(seed)
+    x = rng.integers(0, 60, 70) + 200 * (rng.random(70) < 0.1)  # shuffled, with ties and a gap
+    y, w = rng.normal(size=(70, 2)), rng.random(70) * (rng.random(70) < 0.9)
+    span, degree, least = rng.choice([1, 4, 7.5, 30, 1000]), seed % 3, rng.choice([0, 5])
+    at, order = ["center", "end"][seed % 2], min(seed % 5, degree)
+    expected = np.full((70, 2), np.nan)
+    for i in range(70):
+        d = x - x[i]
+        inside = (w > 0) & (abs(d) <= span / 2 if at == "center" else (-span < d) & (d <= 0))
+        if inside.sum() >= least and len(set(x[inside])) > degree:
+            coefficients = np.polyfit(d[inside], y[inside], degree, w=w[inside])
+            expected[i] = coefficients[degree - order] * max(order, 1)
+    found = rolling_fit(
+        x, y, None, degree, w, span=span, at=at, derivative=order, min_samples=least or None
+    )
+    np.testing.assert_allclose(found, expected, rtol=1e-8, atol=1e-10)
+
+
+@pytest.mark.parametrize("seed", [s for s in range(24) if np.isrealobj(hard_series(s, 30)[0])])
+def test_spans_of_hard_data_agree_with_high_precision(seed):
+    x, y, degree, w, poles = hard_series(seed, 30)
+    span = 2.01 * np.sort(abs(x - x[12]))[14]
+    found = rolling_fit(x, y, None, degree, w, poles=poles, span=span)[12]
+    inside = abs(x - x[12]) <= span / 2
+    exact = exact_fit(x[inside], y[inside], degree, w[inside], poles)[0]
+    assert abs(found - exact(x[[12]])[0]) <= 1e-9 * abs(exact(x[inside])).max()
+
+
+@pytest.mark.parametrize(
+    ("x", "step"),
+    [
+        (np.arange(90) * 0.1, 0.1),
+        (1.7e9 + np.arange(90) / 100, 0.01),
+        (2.0**52 + np.arange(90), 1),
+        (1_700_000_000_000_000_001 + np.arange(90), 1),
+        ((1_700_000_000_000_000_001 + np.arange(90)).astype("M8[ns]"), np.timedelta64(1, "ns")),
+    ],
+)
+def test_rounding_does_not_decide_the_edge_of_a_span(x, step):
+    means = np.convolve(NOISE, np.ones(7) / 7, "valid")
+    assert_close(rolling_fit(x, NOISE, None, 0, span=7 * step, at="end")[6:], means)
+    assert_close(rolling_fit(x, NOISE, None, 0, span=6 * step)[3:-3], means)
+
+
+def test_a_missing_x_is_in_no_span():
+    found = rolling_fit([2, np.nan, 0, 1], [5, 99, 1, 3], None, 0, span=2, nan_policy="omit")
+    np.testing.assert_allclose(found, [4, np.nan, 2, 3])
+
+
+def test_a_window_that_grows():
+    found = rolling_fit(range(6), [0, 1, 5, 3, 2, 2], 5, 1, at="end", min_samples=2, derivative=1)
+    np.testing.assert_allclose(found, [np.nan, 1, 2.5, 1.3, 0.6, -0.1], atol=1e-14)
+
+
+@pytest.mark.parametrize("window", [4, 1000, "40s"])
+@pytest.mark.parametrize("least", [1, 3])
+def test_degree_0_is_the_rolling_mean_of_pandas(window, least):
+    y = pd.Series(np.where(NOISE > 0.5, np.nan, NOISE), pd.to_datetime(10 * UNEVEN, unit="s"))
+    ours = pd.Timedelta(window) if isinstance(window, str) else window
+    found = rolling_fit(y.index, y, ours, 0, at="end", min_samples=least, nan_policy="omit")
+    np.testing.assert_allclose(found, y.rolling(window, min_periods=least).mean())
+
+
+@pytest.mark.parametrize("poles", [(), (5 + 9j, 5 - 9j)])
+def test_several_series(poles):
+    x = np.arange(12)
+    y = np.c_[x**2, 1 - x]
+    assert_close(rolling_fit(x, y, 5, 2 + len(poles), poles=poles), y)
+    holed = np.c_[y * 1j, np.where(x == 6, np.nan, x)]
+    found = rolling_fit(x, holed, 7, 2 + len(poles), poles=poles, nan_policy="omit")
+    assert_close(found, np.c_[y * 1j, x])
+
+
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
@@ -134,6 +232,18 @@ def test_a_window_of_everything_is_one_fit():
         ({"derivative": -1}, "derivative must be"),
         ({"poles": [70]}, "pole 70 lies on the node"),
         ({"nan_policy": "drop"}, "nan_policy"),
+        ({"window": None}, "no window"),
+        ({"span": 3}, "not both"),
+        ({"window": "3min"}, "for a width in x"),
+        ({"window": np.timedelta64(3, "s")}, "x holds numbers"),
+        ({"window": None, "span": 0}, "positive"),
+        ({"window": None, "span": np.nan}, "positive"),
+        ({"window": None, "span": [1, 2]}, "one positive"),
+        ({"window": None, "span": 3, "x": 1j * UNEVEN}, "real x"),
+        ({"window": None, "span": 3, "x": np.arange(90).astype("M8[D]")}, "a duration"),
+        ({"window": np.timedelta64(1, "M"), "x": np.arange(90).astype("M8[D]")}, "no fixed length"),
+        ({"min_samples": 6}, "holds only 5"),
+        ({"min_samples": 0.5}, "min_samples must be"),
     ],
 )
 def test_refusals(change, cause):

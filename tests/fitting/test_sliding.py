@@ -121,6 +121,18 @@ def test_replacing_poles():
         assert window.fit(x).dtype == (float if i == 1 else complex)
 
 
+@pytest.mark.parametrize("poles", [(), (20 + 5j, 20 - 5j)])
+def test_several_series_and_a_spike_in_one(poles):
+    y = np.c_[1e30 * Y, np.where(np.arange(60) == 30, 1e18, np.cos(X))]
+    window = SlidingFit(X[:9], y[:9], 3, poles=poles)
+    *_, span = slide(window, X[:44], y)
+    for j in range(2):
+        exact = exact_fit(X[span], y[span, j], 3, poles=poles)[0]
+        assert_close(window.fit(X[span])[:, j], exact(X[span]), 1e-11)
+    with pytest.raises(InputError, match="each of 2 series"):
+        window.add(99, 1.0)
+
+
 def test_complex_samples_may_join_real_ones():
     window = SlidingFit([0, 1], [0, 1], 1)
     before = window.fit
