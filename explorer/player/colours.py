@@ -52,3 +52,15 @@ def levels(matrix: Array, norm: float) -> Array:
     result[sizes == 0] = BLANK
     result[~np.isfinite(sizes)] = INVALID
     return result
+
+
+def phase_colours(values: Array) -> Array:
+    """Red, green and blue for the values of a function, as js/functions/portrait.js paints them.
+
+    The hue is the phase. The colour deepens with the modulus, in bands that each double it.
+    """
+    with np.errstate(all="ignore"):
+        size, turn = np.abs(values).clip(max=1e150)[..., None], np.angle(values)[..., None]
+        hue = (150, 150, 160) + np.cos(turn) * (-82, 0, 92) + np.sin(turn) * (48, -80, 16)
+        shade, depth = 0.88 + 0.12 * (np.log2(size) % 1), 215 / 255 * size / (size + 0.7)
+        return np.nan_to_num(255 + depth * (shade * hue - 255), nan=255).round().astype(np.uint8)

@@ -7,7 +7,8 @@ import numpy as np
 
 from explorer.arrays import Array
 from explorer.notation import format_number
-from explorer.tape import Chase, Frame
+from explorer.player.colours import scale_of
+from explorer.tape import Chase, Frame, Step, steps
 
 MOST_RINGS = 40
 DUST = 1e-14  # times the norm: a smaller entry below the subdiagonal is no bulge
@@ -79,3 +80,93 @@ def narrate(chase: Chase, step: int) -> Narration:
     if last.kind in ("left", "right"):
         rotation = f"c = {format_number(last.c, 4)}, s = {format_number(last.s, 4)}"
     return Narration(f"Step {step} of {len(chase)}, {last.phase}.", last.text, rotation)
+
+
+# The colours of css/player.css in its light theme.
+INK, MUTED, LINE, ACCENT, POLE = "#1d2939", "#667085", "#e4e7ec", "#244c98", "#b3450c"
+TRAVELLING, CLEARED, FAULT = "#00b3a4", "#12a150", "#d92d20"
+INKS = (INK, MUTED, ACCENT, POLE, ACTIVE, BULGE, TRAVELLING, CLEARED, FAULT)
+SYMBOLS = {steps.SHIFTED: "H − zK", "weight_vector": "Qᴴw", "eigenvector": "x"}
+
+Band = tuple[int | None, int | None]
+Places = tuple[tuple[int, int], ...]
+
+
+@dataclass(frozen=True)
+class MatrixMarks:
+    """The marks on one matrix or vector. All positions count from 0."""
+
+    rows: int | None = None  # the first of the two rows that were just rotated
+    columns: int | None = None
+    changed: Array | None = None  # a mask, where the step is a snapshot and no rotation
+    coming: Places = ()  # what the next step clears
+    cleared: Places = ()
+    travelling: float | None = None  # a position on the subdiagonal; between two in a swap
+    band: Band = (None, None)  # entries outside it are bulges
+
+
+def names_shifted(step: Step) -> bool:
+    """Whether the step's sentence speaks of H − zK, which must then be in view."""
+    return SYMBOLS[steps.SHIFTED] in step.text
+
+
+def array_of(chase: Chase, frame: Frame, name: str) -> Array | None:
+    """The frame's matrix or vector of this name, which may be "H-zK"."""
+    if name != steps.SHIFTED:
+        return getattr(frame, name)
+    near = reversed(chase[max(frame.index - 1, 0) : frame.index + 1])
+    shifts = [step.shift for step in near if names_shifted(step)] + [chase.shift, 0]
+    return frame.H - next(z for z in shifts if z is not None) * frame.K
+
+
+def marks_on(chase: Chase, step: int, name: str) -> MatrixMarks:
+    """The marks of frame `step` on H, K, "H-zK" or a vector."""
+    last = chase[step - 1] if step else Step("note")
+    following = chase[step] if step < len(chase) else Step("note")
+    coming, cleared = (
+        tuple((i, j) for which, i, j in one.clears if which == name) for one in (following, last)
+    )
+    if name in ("weight_vector", "eigenvector"):
+        return MatrixMarks(
+            last.index if name in last.rotates else None, None, None, coming, cleared
+        )
+    changed = None
+    if last.state is not None and name in ("H", "K"):
+        before, after = (getattr(chase.frame(i), name) for i in (step - 1, step))
+        if before.shape == after.shape:
+            changed = (before != after) & ~(np.isnan(before) & np.isnan(after))
+    rows, columns = (last.index if last.kind == side else None for side in ("left", "right"))
+    travelling = last.index + 0.5 if _is_half_swap(last) else last.position
+    band = getattr(chase, "band", (1, None))
+    return MatrixMarks(rows, columns, changed, coming, cleared, travelling, band)
+
+
+def _is_half_swap(step: Step) -> bool:
+    return step.joined and step.position is not None
+
+
+def bulges(matrix: Array, band: Band, norm: float, most: int) -> list[tuple[int, int]]:
+    """The entries outside the band that stand out from rounding dust, the largest first."""
+    lower, upper = (max(matrix.shape) if side is None else side for side in band)
+    large = np.abs(matrix) > DUST * norm
+    rows, columns = np.nonzero(np.tril(large, -lower - 1) | np.triu(large, upper + 1))
+    if len(rows) > 50 * most:  # so full a matrix has no bulge to point at
+        return []
+    sizes = np.abs(matrix[rows, columns])
+    largest = np.argsort(-sizes, kind="stable")[:most]
+    return [(int(rows[k]), int(columns[k])) for k in largest if sizes[k] > 1e-5 * sizes.max()]
+
+
+def poles_at(chase: Chase, step: int) -> tuple[Array, int | None]:
+    """A pencil's poles by position, NaN where there is none yet, and the one that travels.
+
+    Halfway through a swap the ratios are not the poles, so they are given as they were before.
+    """
+    last = chase[step - 1] if step else Step("note")
+    travelling = last.position
+    if halfway := _is_half_swap(last):
+        arrival = chase[step].position if step < len(chase) else None
+        travelling = last.index + (arrival == last.index)
+    frame = chase.frame(step - halfway)
+    poles, huge = frame.subdiagonal_poles, 1e12 * scale_of(frame.H) / scale_of(frame.K)
+    return np.where(np.abs(poles) > huge, np.inf, poles), travelling

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from PIL import Image, ImageColor
 
-from explorer.player.colours import PALETTE
+from explorer.player.colours import PALETTE, phase_colours
+from explorer.player.marks import INKS
 from explorer.tape import Chase
 
 if TYPE_CHECKING:
-    from explorer.files.exports.slide import Slide
+    from explorer.files.exports.slides.slide import Slide
 
 MAX_GIF_PICTURES = 80  # a longer chase is shown at even intervals
 MAX_GIF_ENTRIES = 12_000_000  # in all its pictures of H, so a large matrix gets fewer
@@ -20,17 +21,10 @@ _GIF_DPI, _PNG_DPI = 100, 200  # 1280 and 2560 pixels across
 _STEP_MS, _PAUSE_MS, _FILM_MS = 900, 2000, 30_000
 
 
-def _slide(chase: Chase, dpi: int, *, vector: bool = False) -> "Slide":
-    from explorer.files.exports.slide import Slide  # Matplotlib is kept off the app's start-up
+def _slide(chase: Chase, dpi: int) -> "Slide":
+    from explorer.files.exports.slides.slide import Slide  # keeps Matplotlib off the start-up
 
-    return Slide(chase.fork(), dpi, vector=vector)
-
-
-def _still(slide: "Slide", step: int, kind: str) -> bytes:
-    slide.show(step)
-    file = io.BytesIO()
-    slide.figure.savefig(file, format=kind, dpi="figure", facecolor="white")
-    return file.getvalue()
+    return Slide(chase, dpi)
 
 
 def frame_svg(chase: Chase, step: int) -> bytes:
@@ -53,7 +47,7 @@ def frame_svg(chase: Chase, step: int) -> bytes:
     >>> b"<svg" in frame_svg(Polynomials([-1, 0, 1]).chase, 2)
     True
     """
-    return _still(_slide(chase, _PNG_DPI, vector=True), step, "svg")
+    return _slide(chase, _PNG_DPI).show(step).save("svg")
 
 
 def frame_png(chase: Chase, step: int) -> bytes:
@@ -76,7 +70,7 @@ def frame_png(chase: Chase, step: int) -> bytes:
     >>> frame_png(Polynomials([-1, 0, 1]).chase, 2)[1:4]
     b'PNG'
     """
-    return _still(_slide(chase, _PNG_DPI), step, "png")
+    return _slide(chase, _PNG_DPI).show(step).save("png")
 
 
 def chase_gif(chase: Chase, progress: Callable[[int, int], object] | None = None) -> bytes:
@@ -103,11 +97,10 @@ def chase_gif(chase: Chase, progress: Callable[[int, int], object] | None = None
     count = min(len(chase) + 1, MAX_GIF_PICTURES, affordable)
     steps = np.linspace(0, len(chase), count).round().astype(int).tolist()
     slide = _slide(chase, _GIF_DPI)
-    palette = _gif_palette()
+    palette = _gif_palette(with_hues=np.iscomplexobj(chase.fork().frame(0).nodes))
     pictures = []
     for step in steps:
-        slide.show(step)
-        picture = Image.fromarray(slide.pixels()).convert("RGB")
+        picture = Image.fromarray(slide.show(step).pixels()).convert("RGB")
         pictures.append(picture.quantize(palette=palette, dither=Image.Dither.NONE))
         if progress:
             progress(len(pictures), count)
@@ -119,12 +112,15 @@ def chase_gif(chase: Chase, progress: Callable[[int, int], object] | None = None
     return file.getvalue()
 
 
-def _gif_palette() -> Image.Image:
+def _gif_palette(with_hues: bool) -> Image.Image:
     """One palette for every picture, so that nothing flickers: the scale, and each ink's tints."""
-    from explorer.files.exports.slide import INKS
-
     solids = np.array([ImageColor.getrgb(ink) for ink in INKS])
-    tints = [solids + (255 - solids) * share for share in np.linspace(0, 0.9, 120 // len(INKS))]
+    tints = [
+        solids + (255 - solids) * share for share in np.linspace(0, 0.9, 5 if with_hues else 14)
+    ]
+    values = np.outer(np.exp(2j * np.pi * np.arange(22) / 22), [0.1, 0.23, 0.47, 1, 1.9, 8, 15.9])
+    hues = [phase_colours(values.ravel())] * with_hues
+    colours = np.vstack([PALETTE[:: 5 if with_hues else 2], PALETTE[-1], *tints, *hues])
     palette = Image.new("P", (1, 1))
-    palette.putpalette(np.vstack([PALETTE[::2], PALETTE[-1], *tints]).astype(np.uint8).tobytes())
+    palette.putpalette(colours.astype(np.uint8).tobytes())
     return palette

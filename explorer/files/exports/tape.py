@@ -54,7 +54,9 @@ def chase_from_arrays(arrays: Mapping[str, Array]) -> Chase:
     if len(records) > MAX_STEPS:
         raise InputError(f"this chase has {len(records)} steps, and the limit is {MAX_STEPS}")
     rotations = _rotations(arrays, len(records))
+    title = _get(story, "title", str)
     if version == 1:
+        title = title.removeprefix("The first of ")  # its titles of snapshots spoke of frame 0
         records = _from_version_1(records, rotations, shift, pencil)
     steps, last = _steps(arrays, records, rotations, start)
     result = _whole_state(arrays, "")
@@ -64,7 +66,7 @@ def chase_from_arrays(arrays: Mapping[str, Array]) -> Chase:
         start,
         steps,
         pencil=pencil,
-        title=_get(story, "title", str),
+        title=title,
         shift=shift,
         method=_get(story, "method", str, _NONE),
         discarded=_get(story, "discarded", float),

@@ -30,8 +30,41 @@ def png(chase, step):
 def test_each_entry_has_its_colour_on_the_scale_of_the_page(chase):
     picture, norm = png(chase, 3), scale_of(chase.frame(0).H)
     assert picture.size == (2560, 1440)
-    for level in np.unique(levels(chase.frame(3).H, norm)):
-        assert area(picture, PALETTE[level]) > 10_000
+    H = chase.frame(3).H
+    for entry, level in zip(H[H != 0], levels(H, norm)[H != 0], strict=True):
+        assert area(picture, PALETTE[level]) > 50 + 5000 * abs(entry) / norm
+
+
+def texts(chase, step):
+    root = ElementTree.fromstring(frame_svg(chase, step))
+    return ["".join(node.itertext()) for node in root.iter() if node.tag.endswith("}text")]
+
+
+def test_an_svg_has_the_numbers_the_poles_and_the_sentence_as_text():
+    chase = Rationals([-1, -0.5, 0, 0.5, 1], poles=[1.5, 2.5, 3.5, 4.5]).replace_pole(1.5, 9).chase
+    found, frame = texts(chase, 3), chase.frame(3)
+    assert chase.title in found and chase[2].text in " ".join(found)
+    assert any(text.startswith(f"Step 3 of {len(chase)}") for text in found)
+    for entry in np.append(frame.H, frame.K):
+        assert abs(entry) < 0.01 or f"{entry:.2f}" in found
+    # Halfway through its second swap, the pole 1.5 is the one that travels.
+    assert "Poles   1: 2.5   ◆ 2: 1.5   3: 3.5   4: 4.5" in found
+
+
+def test_a_pole_that_is_not_yet_defined_is_not_called_nan():
+    found = " ".join(texts(Rationals([0, 1], poles=[np.inf]).update(2, pole=5).chase, 0))
+    assert "1: none yet   2: ∞" in found and "nan" not in found.lower()
+
+
+def test_a_slide_shows_the_matrix_that_its_sentence_speaks_of():
+    chase = Polynomials([-1, 0, 1, 2]).downdate(1, method="implicit").chase
+    assert "H − zK" in chase[0].text and "H − zK" in texts(chase, 1)
+    assert "H − zK" not in texts(chase, 4)
+
+
+def test_a_slide_names_the_functions():
+    found = texts(Polynomials([-1, 0, 1]).update(2).chase, 1)
+    assert found.count("done") == 1 and found.count("old") == 2 and "p₀" in found
 
 
 def test_marks_come_and_go(chase):
@@ -54,7 +87,7 @@ def test_a_title_stays_text_in_an_svg():
     root = ElementTree.fromstring(
         frame_svg(Chase(State(np.eye(2)), [], pencil=False, title=title), 0)
     )
-    assert root.tag.endswith("svg")
+    assert root.tag.endswith("svg") and title[:-1] in "".join(root.itertext())
     assert not [element for element in root.iter() if element.tag.endswith("script")]
 
 
@@ -64,6 +97,8 @@ def test_a_title_stays_text_in_an_svg():
         lambda: Rationals([3, 7], poles=[np.inf]).downdate(7, method="eigenvector").chase,
         lambda: Polynomials([1e150, 2e150], [1e200, 1e200]).update(3e150, 1e200).chase,
         lambda: Polynomials([1e-150, 2e-150]).downdate(1e-150, method="explicit").chase,
+        lambda: Polynomials([2j]).chase,
+        lambda: Chase(State(np.ones((2, 5))), [], pencil=False),
         lambda: Chase.from_snapshots([np.ones((3, 3)), np.full((3, 3), np.nan)]),
     ],
 )
