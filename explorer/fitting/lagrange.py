@@ -66,10 +66,11 @@ def lagrange_fit(samples: Samples, degree: int, poles: Positions, radius: float)
             gram += balanced.conj().T @ balanced
             equations += weighted @ L
             moments += weighted @ (part.y / scale - L @ (chosen.y / scale))
-    if not (np.isfinite(equations).all() and np.isfinite(moments).all()):
-        raise InputError(f"x or the weights span too many orders of magnitude for degree {degree}")
-    _eliminate(equations, moments)
-    return Lagrange(chosen, poles, chosen.y + scale * moments, radius, gram)
+        _eliminate(equations, moments)
+        values = chosen.y + scale * moments
+    if not (np.isfinite(equations).all() and np.isfinite(values).all()):
+        raise InputError(f"the samples span too many orders of magnitude for degree {degree}")
+    return Lagrange(chosen, poles, values, radius, gram)
 
 
 @compiled

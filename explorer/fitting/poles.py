@@ -58,7 +58,7 @@ def choose_poles(poles: Values, groups: Sequence[Samples], degree: int) -> Posit
     origin = samples.x[np.abs(samples.x.head).argmin()]
     z = samples.x - origin
     width, order = power_of_two(np.abs(z).max()), z.argsort()
-    y = samples.y / power_of_two(np.abs(samples.y).max())
+    y = samples.y / samples.y_scale().max()
     w = (samples.w / samples.w.max()).clip(1e-100)
     with np.errstate(all="ignore"):
         found = _search(Samples(_plain(z / width), y, w)[order], degree)

@@ -44,7 +44,8 @@ class Samples:
 
     def y_scale(self) -> Array:
         """For each series, a power of two near its largest value."""
-        return np.array([power_of_two(size) for size in np.abs(self.y).max(axis=0)])
+        sizes = np.maximum(np.abs(self.y.real), np.abs(self.y.imag))  # a modulus could overflow
+        return np.array([power_of_two(column.max()) for column in sizes.T])
 
     def is_real(self, poles: Positions) -> bool:
         """Whether the best fit is real on the real line."""

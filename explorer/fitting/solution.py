@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from explorer.arrays import EPS, Array, length
+from explorer.arrays import EPS, Array
 from explorer.exceptions import InputError, warn
 from explorer.fitting import truncated
 from explorer.fitting.expansion import Expansion
@@ -59,22 +59,24 @@ class Solution:
                 "estimate the noise from"
             )
         noise = self.residual / np.sqrt(len(self.samples) - unknowns)
+        space = self._with_double_poles if self.has_fitted_poles else self
         with np.errstate(all="ignore"):
-            return self._from_taylor(self._tangent.sensitivity(x, order)[:, None] * noise, x, order)
+            sizes = space.form.sensitivity(x, order)
+            # A smooth fit can be accurate where its steep basis functions are not.
+            if (space.form.sensitivity(x, order + 1) > truncated.MAX_SLOPE * sizes).any():
+                sizes = space._lagrange.sensitivity(x, order)
+            return self._from_taylor(sizes[:, None] * noise, x, order)
 
     @cached_property
-    def _tangent(self) -> Expansion | Lagrange:
-        """The space in which noise moves the fit. Moving a pole adds that pole once more."""
-        degree, poles, form = self.degree, self.poles, self.form
-        if self.has_fitted_poles:
-            degree, poles = degree + len(poles), poles.joined(poles)
-            form = solve(self.samples, degree, poles).form
-        if isinstance(form, Expansion):
-            # A smooth fit can be accurate where its steep basis functions are not.
-            slope = form.sensitivity(self.samples.x, 1).max() * length(self.samples.w)
-            if not slope <= truncated.MAX_SLOPE:
-                return lagrange_fit(self.samples, degree, poles, form.radius)
-        return form
+    def _with_double_poles(self) -> "Solution":
+        """To first order, moving a pole adds a function that has it twice."""
+        return solve(self.samples, self.degree + len(self.poles), self.poles.joined(self.poles))
+
+    @cached_property
+    def _lagrange(self) -> Lagrange:
+        if isinstance(self.form, Lagrange):
+            return self.form
+        return lagrange_fit(self.samples, self.degree, self.poles, self.form.radius)
 
     def residues(self) -> Array:
         for k in range(len(self.poles)):
@@ -84,9 +86,8 @@ class Solution:
                 )
         if not len(self.poles):
             return np.empty((0, len(self.residual)))
-        form = lagrange_fit(self.samples, self.degree, self.poles, self.form.radius)
         with np.errstate(all="ignore"):
-            return form.residues() / self.poles.unit
+            return self._lagrange.residues() / self.poles.unit
 
     def to_numpy(self) -> list[Polynomial]:
         if len(self.poles):

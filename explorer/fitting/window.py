@@ -148,7 +148,7 @@ class Window:
         can_use_recurrence = (
             len(data) > degree
             and np.array_equal(self.sample_nodes, scaling.nodes(samples.x))
-            and samples.w.min() / _LIGHTEST > max(scaling.w_scale, samples.w.max())
+            and samples.w.min() > _LIGHTEST * max(scaling.w_scale, samples.w.max())
             and ((rest / 1e4 <= kept) & (kept < 1e300)).all()
         )
         if not can_use_recurrence:

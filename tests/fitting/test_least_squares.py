@@ -114,6 +114,16 @@ def test_dates_of_another_resolution_but_no_numbers():
         f(5.0)
 
 
+def test_times_of_different_ranges_in_one_list():
+    first = datetime.datetime.min.replace(tzinfo=datetime.timezone(datetime.timedelta(hours=6)))
+    x = [first, datetime.date(1500, 1, 1), np.datetime64(86400 * 10**9, "ns")]
+    epoch = datetime.date(1970, 1, 1).toordinal()
+    days = [1 - epoch - 0.25, datetime.date(1500, 1, 1).toordinal() - epoch, 1]
+    assert fit(x, days, 1)(np.datetime64(7, "D")) == pytest.approx(7, abs=1e-9)
+    long = [datetime.timedelta(days) for days in (0, 1, 999_999_999)]
+    assert fit(long, [0, 1, 999_999_999], 1).residual < 1e-6
+
+
 def test_a_weight_multiplies_the_residual(either):
     for weights in [1, 1, 2], [-1, 1j, 2], 1e200 * np.array([1, 1, 2]), [1e-200, 1e-200, 2e-200]:
         assert_close(either([0, 1, 2], [0, 0, 3], 1, weights).to_numpy().coef, [-4 / 7, 12 / 7])
@@ -304,6 +314,13 @@ def test_the_input_is_neither_changed_nor_kept(either):
         ({"poles": "auto", "degree": 2}, "5 unknowns"),
         ({"x": [[0], [1, 2], 3]}, "uneven lengths"),
         ({"x": [0, datetime.date.min, 1]}, "mixes"),
+        ({"x": [0, np.timedelta64(1, "s"), 2]}, "mixes"),
+        ({"x": [np.datetime64(0, "s"), np.timedelta64(1, "s"), None]}, "mixes"),
+        ({"x": np.arange(3).astype("m8[as]")}, "attoseconds"),
+        ({"x": (2**62 + np.arange(3)).astype("M8[D]")}, "too far away"),
+        ({"x": pd.period_range("2020", periods=3, freq="M")}, "to_timestamp"),
+        ({"y": [datetime.timedelta(1)] * 3}, "not dates or durations"),
+        ({"y": [1, np.ma.masked, 2]}, "missing at index 1"),
         ({"x": [], "y": []}, "0 distinct x"),
         ({"x": [0, 1e308, -1e308]}, "past"),
         ({"weights": [0, 0, 1]}, "1 distinct x"),
