@@ -1,5 +1,6 @@
-"""The page, and the viewer for notebooks."""
+"""The parts that notebooks combine."""
 
+from explorer.widgets.player import Player
 from explorer.widgets.viewer import show
 
-__all__ = ["show"]
+__all__ = ["Player", "show"]

@@ -5,35 +5,13 @@ import threading
 import time
 from collections.abc import Callable
 
-import numpy as np
-
+from explorer.player.readings import Reading, measure, sample_steps
 from explorer.tape import Chase
 from explorer.widgets.kit.redraw import running_loop
-
-Reading = dict[str, float]  # by metric; one that is unknown for this chase is absent
 
 AT_ONCE = 600  # rows × steps; a smaller chase is measured before its first picture
 QUIET = 0.3  # seconds without a step, before a costly frame is begun
 COSTLY = 40  # rows
-
-
-def measure(chase: Chase, step: int) -> Reading:
-    """The paper's errors and the bulge at one step. What cannot be computed is NaN."""
-    frame = chase.frame(step)
-    with np.errstate(all="ignore"):
-        values = {**frame.errors()._asdict(), "bulge": frame.bulge}
-    return {name: float(value) for name, value in values.items() if value is not None}
-
-
-def sample_steps(chase: Chase, size: int) -> list[int]:
-    """The steps worth measuring, coarse to fine: all of a short chase, and fewer as m grows."""
-    length = len(chase)
-    count = min(length, 256 if size <= 64 else 32 if size <= 200 else 8)
-    inner = [k * length // count for k in sorted(range(1, count), key=lambda k: -(k & -k))]
-    if count < length:  # take frames that hold a bulge, and the ends, where most happens
-        inner = [step + (not chase[step].clears) for step in inner]
-        inner += [1, 2, length - 1, length - 2, length - 3]
-    return [0, length, *inner]
 
 
 class Measurer:
@@ -49,7 +27,7 @@ class Measurer:
         self._quiet_from = 0.0
 
     def load(self, chase: Chase) -> None:
-        size = len(chase.frame(0).H)
+        size = max(chase.frame(0).H.shape)
         with self._lock:
             self._chase, self._costly = chase.fork(), size > COSTLY
             self.readings, self._wanted, self._step = {}, sample_steps(chase, size), 0
@@ -61,7 +39,7 @@ class Measurer:
         loop = running_loop()
         with self._lock:
             self._step, self._quiet_from = step, time.monotonic() + QUIET * self._costly
-            if loop is None:  # a script has no later, so measure what it looks at
+            if loop is None:  # without an event loop nothing can be reported later
                 if step not in self.readings:
                     self.readings[step] = measure(self._chase, step)
             elif not self._working and self._next() is not None:

@@ -1,23 +1,33 @@
-"""The viewer: a chase's matrices, errors and sentences under one transport."""
+"""The player among other widgets, and in a notebook."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import ipywidgets as widgets
 
 from explorer.algorithms.basis import Basis
-from explorer.exceptions import InputError
+from explorer.player.packing import Flag
 from explorer.tape import Chase
-from explorer.widgets.kit import Message, card, column, styled
-from explorer.widgets.views.matrices import MatricesView
-from explorer.widgets.views.metrics import MetricsView
-from explorer.widgets.views.narration import Fault, NarrationView
+from explorer.widgets.kit import Message, styled
+from explorer.widgets.player import Player, chase_of, with_page
 from explorer.widgets.views.plane import Plane
-from explorer.widgets.views.transport import Transport
+
+__all__ = ["Illustrated", "Viewer", "chase_of", "show"]
 
 
-class Viewer(widgets.Box):
-    """Plays any chase. `beside` is a widget for its left; `on_step(step)` follows each picture."""
+class Illustrated(widgets.Box):
+    """A box whose output in a notebook also carries the page of a player in it."""
+
+    def __init__(self, player: Player, children: Sequence[widgets.Widget]) -> None:
+        self.player = player
+        super().__init__(children)
+
+    def _repr_mimebundle_(self, **options: Any) -> Any:
+        return with_page(super()._repr_mimebundle_(**options), self.player)
+
+
+class Viewer(Illustrated):
+    """A player with a widget `beside` it in place of its plane. `on_step` follows each move."""
 
     def __init__(
         self,
@@ -25,66 +35,41 @@ class Viewer(widgets.Box):
         *,
         beside: widgets.Widget | None = None,
         on_step: Callable[[int], object] | None = None,
+        hide: Iterable[str] = (),
     ) -> None:
-        self.chase: Chase | None = None
-        self._fault: Fault | None = None
-        self._on_step = on_step
-        self.message = Message()
-        self._transport = Transport(self.message.guard(self._draw))
-        self._matrices = MatricesView(self._transport.redraw)
-        self._metrics = MetricsView()
-        self._narration = NarrationView()
-        panels = [styled(self._matrices.widget, "chase-centre"), self._metrics.widget]
-        stage = widgets.Box([styled(beside, "chase-beside"), *panels] if beside else panels)
-        controls = column(self._transport.widget, self._narration.widget, self.message)
-        super().__init__(
-            [styled(stage, "chase-stage"), styled(controls, "chase-card", "chase-controls")]
-        )
-        styled(self, "chase-column", "chase-viewer")
-        self.widget = self
+        player = Player(hide=[*hide, *["plane"] * (beside is not None)])
+        self.message, self.widget = Message(), self
+        self._on_step = self.message.guard(on_step or (lambda _: None))
+        stage = widgets.Box([styled(beside, "chase-beside"), player] if beside else [player])
+        super().__init__(player, [styled(stage, "chase-stage"), self.message])
+        styled(self, "chase-viewer")
+        player.observe(lambda _: self._on_step(player.step), "step")
+        self.go, self.pause = player.go, player.pause
         if chase is not None:
             self.load(chase)
 
     @property
+    def chase(self) -> Chase | None:
+        return self.player.chase
+
+    @property
     def step(self) -> int:
-        return self._transport.step
+        return self.player.step
 
-    def load(self, chase: Chase, step: int = 0, fault: Fault | None = None) -> None:
-        """Show another chase. `fault` is a step to flag as wrong, and the reason."""
-        self.chase = None  # nothing is drawn until all the views agree
-        own = chase.fork()  # two viewers of one chase must not share a cursor
-        self._matrices.load(own)
-        self._metrics.load(own)
-        self.chase, self._own, self._fault = chase, own, fault
+    def load(
+        self,
+        chase: Chase,
+        step: int = 0,
+        fault: Flag | None = None,
+        *,
+        extras: Mapping[str, object] | None = None,
+    ) -> None:
+        """Show another chase, as `Player.load` does."""
+        before = self.step
         self.message.clear()
-        self._transport.load(own, step)
-
-    def go(self, step: int) -> None:
-        """Show the frame after so many steps."""
-        self._transport.go(step)
-
-    def pause(self) -> None:
-        self._transport.pause()
-
-    def _draw(self, step: int) -> None:
-        if self.chase is not None:
-            self._matrices.show(step)
-            self._narration.show(self._own, step, self._fault)
-            self._metrics.show(step)
-            if self._on_step:
-                self._on_step(step)
-
-
-def chase_of(source: Any) -> Chase:
-    """A chase as it is, or a basis's last chase."""
-    if isinstance(source, Chase):
-        return source
-    if not isinstance(source, Basis):
-        raise InputError(
-            f"Expected a Chase, Polynomials or Rationals, but got {type(source).__name__}. "
-            "For a list of matrices use Chase.from_snapshots."
-        )
-    return source.chase
+        self.player.load(chase, step, fault, extras=extras)
+        if self.step == before:
+            self._on_step(before)
 
 
 def show_points(plane: Plane, chase: Chase) -> bool:
@@ -96,14 +81,27 @@ def show_points(plane: Plane, chase: Chase) -> bool:
     return True
 
 
-def show(chase_or_basis: Any, step: int = 0) -> Viewer:
-    """The viewer, for any notebook. Leave it as a cell's last value, or pass it to `display`."""
-    chase = chase_of(chase_or_basis)
-    beside = None
-    if chase.frame(0).nodes is not None:
-        plane = Plane()
-        show_points(plane, chase)
-        beside = card("Nodes ● and poles ×" if chase.pencil else "Nodes", plane.figure, plane.tools)
-    viewer = Viewer(beside=beside)
-    viewer.load(chase, step)
-    return styled(viewer, "chase-shown")
+def show(chase_or_basis: Chase | Basis, step: int = 0) -> Player:
+    """Play a chase in any notebook. Leave it as a cell's last value, or pass it to `display`.
+
+    Parameters
+    ----------
+    chase_or_basis : Chase, Polynomials or Rationals
+        Of a basis, the chase that made it is played.
+    step : int
+        The frame to open at.
+
+    Returns
+    -------
+    Player
+        Its `step` follows the browser, and `go(step)` moves it. The output also holds the chase as
+        a page of its own, which still plays in a notebook that nbconvert has converted.
+
+    Examples
+    --------
+    >>> from explorer import Polynomials
+    >>> viewer = show(Polynomials([0, 1, 2]).update(3), step=2)
+    >>> viewer.step
+    2
+    """
+    return Player(chase_of(chase_or_basis), step)

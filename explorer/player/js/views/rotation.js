@@ -1,0 +1,107 @@
+// The two entries that chose a rotation, as an arrow that turns onto its axis.
+import { circle, element, filler, Surface, setText, stroke } from "../dom.js";
+import { abs } from "../matrix.js";
+import { entryName, formatNumber } from "../notation.js";
+import { isRotation, pairOf, turned, valueAt } from "../replay.js";
+/** @import { Complex, Host, Scene, View } from "../types.js" */
+
+/** @param {Host} host @returns {View} */
+export function rotationView(host) {
+  const surface = new Surface(host);
+  const [title, note, table] = [element("h2"), element("p"), element("table")];
+  const fill = filler(table);
+
+  /** Real entries keep their signs; of complex ones the sizes are drawn.
+   * @param {Complex[][]} pairs Before and now. @param {string[]} names @param {string} colour */
+  function arrows(pairs, names, colour) {
+    const { context, width, height } = surface.begin();
+    const { colours } = host;
+    const length = Math.hypot(...pairs[0].map(abs));
+    const signed = pairs.flat().every((z) => Math.abs(z.im) <= 1e-12 * length);
+    const reach = signed
+      ? Math.min(width / 2 - 8, height / 2 - 13)
+      : Math.min(width - 70, height - 32);
+    const [x0, y0] = signed ? [width / 2, height / 2 + 6] : [(width - reach) / 2, height - 16];
+    if (!(reach > 8 && length > 0 && length < Infinity)) return;
+    const back = signed ? reach + 4 : 0;
+    stroke(context, colours.muted, 1, [x0 - back, y0], [x0 + reach + 4, y0]);
+    stroke(context, colours.muted, 1, [x0, y0 + back], [x0, y0 - reach - 4]);
+    context.beginPath();
+    context.arc(x0, y0, reach, signed ? -2 * Math.PI : -Math.PI / 2, 0);
+    context.strokeStyle = colours.line;
+    context.stroke();
+    const [across, up] = names.map((name) => (signed ? name : `|${name}|`));
+    context.fillStyle = colours.muted;
+    context.textAlign = "center";
+    context.fillText(up, x0, y0 - reach - 11);
+    context.textAlign = "left";
+    const x = Math.min(x0 + reach + 7, width - context.measureText(across).width);
+    context.fillText(across, x, y0 + (x < x0 + reach + 7 ? 10 : 0));
+
+    pairs.forEach((pair, now) => {
+      const [a, b] = pair.map((z) => (signed ? z.re : abs(z)) / length);
+      const tip = [x0 + reach * a, y0 - reach * b];
+      const ink = now ? colours.accent : `${colours.muted}77`;
+      if (now) stroke(context, colour, 3, [tip[0], y0], tip);
+      stroke(context, ink, now ? 2.5 : 1.5, [x0, y0], tip);
+      const barbs = [1, -1].map((side) => [
+        tip[0] - 8 * a + 4 * side * b,
+        tip[1] + 8 * b + 4 * side * a,
+      ]);
+      stroke(context, ink, now ? 2.5 : 1.5, barbs[0], tip, barbs[1]);
+    });
+    circle(context, x0, y0, 2.5);
+    context.fill();
+  }
+
+  /** @param {Scene} scene */
+  function draw({ tape, replay, step, t, frame, own }) {
+    const last = own?.step ?? tape.steps[step - 1];
+    const ahead = !isRotation(last) && isRotation(tape.steps[step]) && !host.yourTurn;
+    const rotation = ahead ? tape.steps[step] : last;
+    const pair = own
+      ? pairOf(own)
+      : ahead
+        ? pairOf({ before: frame, step: rotation })
+        : replay.pairs[step];
+    setText(title, ahead ? "The next rotation" : "This rotation");
+    if (!pair) {
+      surface.begin();
+      fill(null, () => []);
+      return setText(
+        note,
+        step ? "This step rotates nothing." : "A rotation mixes two rows or two columns.",
+      );
+    }
+    const now = pair.entries.map((one, k) => valueAt(frame, one, pair.shift) ?? pair.values[k]);
+    const after = ahead ? turned({ before: frame, step: rotation }, 1) : frame;
+    const names = pair.entries.map((one) => entryName(...one, tape.pencil));
+    arrows([pair.values, now], names, host.colours[pair.clears ? "muted" : "bulge"]);
+    const lines = rotation.kind === "left" ? "rows" : "columns";
+    const shift =
+      pair.entries[0][0] === "H-zK" ? ` Here z = ${formatNumber(pair.shift ?? 0, 4)}.` : "";
+    setText(
+      note,
+      pair.clears
+        ? `It turns this pair onto its axis, and the rest of the two ${lines} with it.${shift}`
+        : "It is not chosen to clear an entry. This pair turns with it.",
+    );
+    const rows = pair.entries.map((one, k) => [
+      names[k],
+      ...[pair.values[k], valueAt(after, one, pair.shift) ?? now[k]].map((z) =>
+        formatNumber(z, z.im ? 2 : 3).replaceAll(" ", ""),
+      ),
+    ]);
+    fill([rows, t < 1], () => [
+      element(
+        "tr",
+        "",
+        ...["", "before", t < 1 ? "now" : "after"].map((text) => element("th", "", text)),
+      ),
+      ...rows.map((row) => element("tr", "", ...row.map((text) => element("td", "", text)))),
+    ]);
+  }
+
+  const el = element("section", "chase-panel chase-rotation", title, surface.el, table, note);
+  return { name: "rotation", area: "side", el, load: (tape) => tape.steps.some(isRotation), draw };
+}
