@@ -99,8 +99,8 @@ class ComparePage:
                 control.options = [*variants_of(basis), *[NONE] * (place >= 2)]
                 control.value = USUAL[pencil][place]
             shifted = "H − zK" if pencil else "H − zI"
-            self._matrix.options = [("H", "H"), ("K", "K"), (shifted, "H-zK")]
-            self._matrix.value = "H"
+            self._matrix.options = [("as needed", ""), ("H", "H"), ("K", "K"), (shifted, "H-zK")]
+            self._matrix.value = ""
         self._node.options = [
             (f"{j + 1}: z = {spell(z, 3)}, w = {spell(w, 2)}", j)
             for j, (z, w) in enumerate(zip(basis.nodes, basis.weights, strict=True))

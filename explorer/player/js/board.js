@@ -5,7 +5,7 @@ import { marksOn } from "./marks.js";
 import { normOf, shifted, ZERO } from "./matrix.js";
 import { symbol, VECTORS } from "./notation.js";
 
-/** @import { Cell, Frame, Host, Matrix, Scene, Tape } from "./types.js" */
+/** @import { Cell, Frame, Host, Matrix, Scene, Step, Tape } from "./types.js" */
 
 const GAP = 8; // pixels between two pictures
 const THINNEST = 14; // pixels; of a long vector
@@ -39,6 +39,14 @@ export function shiftAt({ tape, step, t }) {
   const [last, next] = [tape.steps[step - 1]?.shift, tape.steps[step]?.shift];
   return (t < 1 ? null : next) ?? last ?? tape.shift ?? ZERO;
 }
+
+/** Whether a step's sentence speaks of H − zK, which must then be in sight.
+ * @param {Step | undefined} step */
+export const namesShifted = (step) => /H − z[KI]/.test(step?.text ?? "");
+
+/** The vectors that a tape has at some step. @param {Tape} tape */
+export const vectorsOf = ({ start, steps }) =>
+  VECTORS.filter((name) => start[name] || steps.some((step) => step.arrays?.[name]));
 
 export class Board {
   /** @type {Map<string, Grid>} */ #grids = new Map();

@@ -38,7 +38,7 @@ export function legend(host) {
         "The colour is the size, as a fraction of the norm. An empty cell is exactly 0.";
       const needle = "The needle points right for a positive entry and left for a negative one.";
       return [
-        ...(discs ? [sign("disc", "area = size, needle = sign or phase", needle)] : []),
+        ...(discs ? [sign("disc", "area: size, needle: sign or phase", needle)] : []),
         colours,
         sign("blank", "exactly 0"),
         ...signs.map(([name, meaning]) => sign(name, meaning)),

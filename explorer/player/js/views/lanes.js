@@ -1,5 +1,5 @@
 // Several chases side by side, under one transport.
-import { Board, shiftAt } from "../board.js";
+import { Board, namesShifted, shiftAt, vectorsOf } from "../board.js";
 import { MOST_DISCS } from "../cells.js";
 import { element, filler, setText, toggle } from "../dom.js";
 import { legend, signsOf } from "../legend.js";
@@ -29,12 +29,14 @@ function laneView(host) {
       setText(verdict, lane.verdict);
       verdict.className = lane.warns ? "chase-verdict chase-warns" : "chase-verdict";
     },
-    /** @param {Scene} common @param {string} name @param {boolean} numbers */
-    draw(common, name, numbers) {
+    /** @param {Scene} common @param {string} chosen @param {boolean} numbers */
+    draw(common, chosen, numbers) {
       const { tape } = replay;
       const [step, t] = common.step > tape.length ? [tape.length, 1] : [common.step, common.t];
       const scene = { ...common, tape, step, t, frame: replay.turning(step, t) };
-      board.draw(scene, [name, "weight_vector"], { numbers });
+      const spoken = namesShifted(tape.steps[Math.max(step - 1, 0)]);
+      const name = chosen || (spoken ? "H-zK" : "H");
+      board.draw(scene, [name, ...vectorsOf(tape)], { numbers });
       const [heading, text] = narrate(tape, Math.min(common.goal, tape.length));
       fill([heading, text], () => [element("b", "", heading), ` ${text}`]);
       const { name: pointed = name, row = -1, column = 0 } = common.pointer ?? {};
@@ -68,7 +70,7 @@ export function lanesView(host) {
       return wanted.length > 0;
     },
     draw(scene) {
-      const { lanes: wanted, matrix = "H" } = scene.tape.extras;
+      const { lanes: wanted, matrix = "" } = scene.tape.extras;
       const { rows } = wanted[0].tape.start.H;
       numbers.hidden = rows > 12;
       const written = !numbers.hidden && numbers.ariaPressed === "true";

@@ -1,5 +1,5 @@
 // The matrices of the frame, with their switches, their meanings, the poles and a cell's value.
-import { Board, shiftAt } from "../board.js";
+import { Board, namesShifted, shiftAt, vectorsOf } from "../board.js";
 import { MOST_DISCS } from "../cells.js";
 import { checkbox, element, filler, labelled, menu, setText, toggle } from "../dom.js";
 import { legend, signsOf } from "../legend.js";
@@ -8,7 +8,7 @@ import { entryName, formatNumber, symbol, VECTORS } from "../notation.js";
 import { polesOf } from "../poles.js";
 import { valueAt } from "../replay.js";
 
-/** @import { Host, Scene, Step, Tape, View } from "../types.js" */
+/** @import { Host, Scene, Tape, View } from "../types.js" */
 
 const CLOSE_UP = 10; // rows
 const MOST_POLES = 8;
@@ -18,9 +18,6 @@ const SWITCHES = {
   Q: "The product of the rotations of rows",
   Z: "The product of the rotations of columns",
 };
-
-/** Whether a step's sentence speaks of H − zK. @param {Step | undefined} step */
-const namesShifted = (step) => /H − z[KI]/.test(step?.text ?? "");
 
 /** What a symbol stands for. Nothing is claimed of a user's own matrices.
  * @param {Scene} scene @param {string} name */
@@ -33,7 +30,7 @@ function meaning(scene, name) {
     K: pencil ? "" : "is the identity, except halfway through a similarity.",
     Q: `has their values at the nodes, times the weights, one in each column.`,
     "H-zK": `has the shift z = ${formatNumber(shiftAt(scene), 4)}${pencil ? "" : " taken off, and turns with H"}.`,
-    weight_vector: "is the nodes’ weights w in that basis Q: it must end with one entry.",
+    weight_vector: "is the nodes’ weights w in that basis Q, and ends with one entry.",
     eigenvector: "is the eigenvector of the node that leaves.",
   }[name];
 }
@@ -126,7 +123,7 @@ export function matricesView(host) {
       el.hidden = !there && !tape.withheld.includes(name);
       if (usual[name] !== before[name]) input.checked = usual[name];
     }
-    vectors = VECTORS.filter((name) => start[name] || steps.some((step) => step.arrays?.[name]));
+    vectors = vectorsOf(tape);
     signs = signsOf([tape]);
     asked.clear();
     show.hidden = host.hide.includes("switches");

@@ -1,7 +1,7 @@
 // The errors against the step. At first only the bulge, the recurrence and those that end large.
 import { element, filler, setText, toggle } from "../dom.js";
 import { DUST } from "../marks.js";
-import { formatError } from "../notation.js";
+import { formatError, formatNumber } from "../notation.js";
 import { LogPlot } from "../plot.js";
 
 /** @import { Host, Scene, Tape, View } from "../types.js" */
@@ -11,14 +11,15 @@ const ERRORS = [
   {
     name: "bulge",
     dashes: [6, 3],
-    meaning: "The largest entry outside the band ÷ the largest of its matrix. Ends at 0.",
+    meaning: "Relative to the largest entry.",
+    formula: "It is the largest entry outside the band. Rises; ends at 0.",
     unit: " × largest",
   },
   {
     name: "recurrence",
     colour: "#00966d",
-    meaning: "How far the recurrence is from true at the nodes, relative.",
-    formula: "‖ZQK − QH‖, where Z = diag(nodes). Stays near ε.",
+    meaning: "How far it is from true at the nodes.",
+    formula: "‖ZQK − QH‖, relative, where Z = diag(nodes). Stays near ε.",
   },
   {
     name: "orthogonality",
@@ -108,13 +109,14 @@ export function metricsView(host) {
       line.el.hidden = !shown.includes(line);
       const formula = line.formula?.replace("ZQK", tape.pencil ? "ZQK" : "ZQ") ?? "";
       setText(line.more, open ? ` ${formula}` : "");
-      setText(line.value, formatError(reading) + (reading ? (line.unit ?? "") : ""));
+      const text = reading && reading > 0.01 ? formatNumber(reading, 2) : formatError(reading);
+      setText(line.value, text + (reading ? (line.unit ?? "") : ""));
     }
     const met = tape.conditions.every(([, value, bound]) => value <= bound);
     const listed = open || !met ? tape.conditions : [];
     fillConditions(listed, () => conditionRows(listed));
     all.hidden = known.length < 2 && !tape.conditions.length;
-    el.classList.toggle("chase-open", shown.length > 2);
+    el.classList.toggle("chase-open", open);
     const series = shown.map(({ name, colour, dashes }) => ({
       ...curve(readings, name),
       colour: colour ?? host.colours.bulge,

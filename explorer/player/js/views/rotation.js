@@ -84,7 +84,9 @@ export function rotationView(host) {
       note,
       pair.clears
         ? `It turns this pair onto its axis, and the rest of the two ${lines} with it.${shift}`
-        : "It is not chosen to clear an entry. This pair turns with it.",
+        : abs(pair.values[1]) === 0 && abs(now[1]) > 0
+          ? `It clears nothing. It turns this pair off its axis, and so fills in ${names[1]}.`
+          : "It clears nothing. This is one of the pairs that it turns.",
     );
     const rows = pair.entries.map((one, k) => [
       names[k],
