@@ -3,13 +3,14 @@
 A method isolates the node in the top left corner of the workspace, where `downdating` drops it.
 """
 
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from explorer.algorithms.workspace import Workspace
-from explorer.arrays import Array
+from explorer.arrays import Array, length
 from explorer.tape import Condition
 
 
@@ -34,14 +35,44 @@ class Attempt:
 
     @property
     def unit(self) -> float:
-        """A power of two near ‖H‖, so that dividing by it is exact."""
-        return float(np.exp2(np.round(np.log2(self.scale))))
+        return unit_of(self.scale)
+
+    def coupling(self) -> float:
+        """How far the first column is from that of z alone in the corner, relative to ‖H‖."""
+        return math.hypot(self.below(), self.corner())
+
+    def below(self) -> float:
+        """The size of what is left below the corner and the band."""
+        H, K = self.work.H, self.work.K
+        in_h = abs(H.b[0] if self.work.banded else H[1, 0]) / self.scale
+        return math.hypot(in_h, 0 if K is None else abs(K[1, 0]), self.bulges)
+
+    def corner(self) -> float:
+        H, K = self.work.H, self.work.K
+        h = H.a[0] if self.work.banded else H[0, 0]
+        return abs(h - self.z * (1 if K is None else K[0, 0])) / self.scale
+
+    def beside(self) -> float:
+        """The size of the rest of the first row, which is zero if the matrix is normal."""
+        H, K = self.work.H, self.work.K
+        if self.work.banded:
+            return 0.0  # it is the entry below the corner
+        return math.hypot(length(H[0, 1:]) / self.scale, 0 if K is None else length(K[0, 1:]))
 
     def shifted(self) -> Array:
         """H − zK in that unit."""
-        H, K = self.work.H, self.work.K
-        A = H - self.z * K if K is not None else H.copy()
-        if K is None:
-            A.flat[:: len(A) + 1] -= self.z
-        A *= 1 / self.unit
-        return A
+        return shifted(self.work.H, self.work.K, self.z, self.unit)
+
+
+def unit_of(scale: float) -> float:
+    """A power of two near the scale, so that dividing by it is exact."""
+    return 2.0 ** round(math.log2(scale))
+
+
+def shifted(H: Array, K: Array | None, z: complex, unit: float) -> Array:
+    """(H − zK) / unit."""
+    A = H - z * K if K is not None else H.astype(np.result_type(H, z), order="C")
+    if K is None:
+        A.flat[:: len(A) + 1] -= z
+    A *= 1 / unit
+    return A

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from explorer.algorithms import checks, updating
 from explorer.algorithms.evaluation import evaluate
+from explorer.algorithms.node_values import correct_at_nodes
 from explorer.algorithms.recurrence import Bands, Recurrence
 from explorer.arrays import Array, length, read_only
 from explorer.exceptions import InputError, warn
@@ -56,6 +57,17 @@ class Basis:
     def H(self) -> Array:
         """The Hessenberg matrix with ZQK = QH, for Z = diag(nodes)."""
         return self._recurrence.H
+
+    @property
+    def diagonal(self) -> Array:
+        """The diagonal of H, in O(m), also where H is too large to be made."""
+        return self._recurrence.band(0)
+
+    @property
+    def subdiagonal(self) -> Array:
+        """The subdiagonal of H, in the same way. For polynomials it is real and positive."""
+        band = self._recurrence.band(-1)
+        return band if self._recurrence.pencil else band.real
 
     @property
     def K(self) -> Array:
@@ -129,35 +141,18 @@ class Basis:
         recurrence, first = self._recurrence, 1 / length(self.weights)
         with np.errstate(all="ignore"):
             values = evaluate(recurrence.matrix, recurrence.K, flat, degree, first)
-            trouble = self._correct_at_nodes(flat, values)
+            trouble = correct_at_nodes(recurrence, flat, values)
         if trouble or not np.isfinite(values).all():
             warn(trouble or "some functions overflow at these points", stacklevel=2)
         return values.reshape(*points.shape, degree + 1)
-
-    def _correct_at_nodes(self, x: Array, values: Array) -> str | None:
-        """At a node the functions can decay with the degree, and the recurrence cannot follow."""
-        order = np.argsort(self.nodes)
-        nearest = order[np.searchsorted(self.nodes[order], x).clip(max=len(self) - 1)]
-        rows = np.flatnonzero(self.nodes[nearest] == x)
-        weights = self.weights[nearest[rows], None]
-        if self.Q is None:
-            if not (np.linalg.norm(weights * values[rows], axis=1) <= 1 + 1e-9).all():
-                return "the recurrence is unstable at a node: lower the degree, or keep Q"
-            return None
-        known = self.Q[nearest[rows], : values.shape[1]] / weights
-        # Q is right to rounding in the absolute sense only, so tiny entries stay as evaluated.
-        agree = np.abs(weights * (values[rows] - known)) <= 1e-14
-        values[rows] = np.where(
-            agree, values[rows], known if values.dtype.kind == "c" else known.real
-        )
-        return None
 
     def _update(self, z: complex, weight: complex, pole: complex) -> Self:
         old = self._recurrence
         nodes = np.append(old.nodes, checks.number(z, "node"))
         weights = np.append(old.weights, checks.number(weight, "weight"))
         banded = isinstance(old.matrix, Bands) and nodes.dtype.kind == "f"
-        checks.size(len(nodes), dense=old.Qh is not None or not banded)
+        checks.size_of_basis(nodes, old.pencil, keep_q=old.Qh is not None)
+        checks.size(len(nodes), dense=not banded)
         checks.inner_product(nodes, weights)
         checks.distinct(nodes, start=len(old.nodes))
         poles = np.append(old.poles, checks.number(pole, "pole"))
@@ -182,10 +177,12 @@ def leading_block(basis: Basis, n: int) -> tuple[Array, Array | None]:
     return H[: n + 1, :n], None if K is None else K[: n + 1, :n]
 
 
-def inner_product(nodes: ArrayLike, weights: ArrayLike | None, dense: bool) -> tuple[Array, Array]:
+def inner_product(
+    nodes: ArrayLike, weights: ArrayLike | None, pencil: bool, keep_q: bool
+) -> tuple[Array, Array]:
     """Checked copies of a caller's nodes and weights."""
     nodes = checks.vector(nodes, "nodes")
-    checks.size(len(nodes), dense or nodes.dtype.kind == "c")
+    checks.size_of_basis(nodes, pencil, keep_q)
     weights = np.ones(len(nodes)) if weights is None else checks.vector(weights, "weights")
     checks.inner_product(nodes, weights)
     checks.distinct(nodes)

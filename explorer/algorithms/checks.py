@@ -60,18 +60,22 @@ def finite(values: Array, name: str) -> None:
     if not (within := np.abs(values) <= LARGEST).all():
         i = int(within.argmin())
         cause = "NaN" if np.isnan(values[i]) else "infinite" if np.isinf(values[i]) else "too large"
-        raise InputError(
-            f"the {name} at index {i} is {cause}: it must be finite, and at most {LARGEST:g}"
-        )
+        rule = f"is {cause}: it must be finite, and at most {LARGEST:g}"
+        raise InputError(f"the {name} at index {i} {rule}", plain=f"a {name} {rule}")
 
 
-def size(m: int, dense: bool) -> None:
+def size(m: int, dense: bool, advice: str = "") -> None:
+    """Refuse too many nodes. `advice` is a way to do without dense matrices, if there is one."""
     limit = MAX_DENSE_NODES if dense else MAX_REAL_NODES
     if m > limit:
-        raise InputError(
-            f"{m:,} nodes are past the limit of {limit:,}"
-            + (f" for dense matrices; without Q, real nodes go to {MAX_REAL_NODES:,}" * dense)
-        )
+        message = f"{m:,} nodes are past the limit of {limit:,}" + " for dense matrices" * dense
+        raise InputError(f"{message}; {advice}" if dense and advice else message)
+
+
+def size_of_basis(nodes: Array, pencil: bool, keep_q: bool) -> None:
+    dense = pencil or nodes.dtype.kind == "c"
+    advice = "" if dense else f"without Q (keep_q=False), real nodes go to {MAX_REAL_NODES:,}"
+    size(len(nodes), dense or keep_q, advice)
 
 
 def inner_product(nodes: Array, weights: Array) -> None:
@@ -85,7 +89,10 @@ def inner_product(nodes: Array, weights: Array) -> None:
     sizes = np.abs(weights)
     if sizes.min() == 0:
         i = int(sizes.argmin())
-        raise InputError(f"the weight at index {i}, of node {spell(nodes[i])}, is zero")
+        raise InputError(
+            f"the weight at index {i}, of node {spell(nodes[i])}, is zero",
+            plain=f"the weight of the node at {spell(nodes[i])} is zero",
+        )
     # The subdiagonal can be as small as the nodes' scale times the weights' ratio.
     least, scale = float(sizes.min()), min(float(np.abs(nodes).max()) or 1.0, 1.0)
     if least < SMALLEST or least / float(sizes.max()) * scale < SMALLEST:
@@ -116,9 +123,10 @@ def distinct(nodes: Array, start: int = 1) -> None:
         i = int(np.abs(nodes[:j] - nodes[j]).argmin())
         gap = abs(nodes[i] - nodes[j])
         if gap <= resolution(nodes[[i, j]]):
+            z, remark = spell(nodes[j], 15), " (the two differ only by rounding)" if gap else ""
             raise InputError(
-                f"the node {spell(nodes[j], 15)} is repeated, at index {i} and {j}"
-                + (" (the two differ only by rounding)" if gap else "")
+                f"the node {z} is repeated, at index {i} and {j}{remark}",
+                plain=f"there is a node at {z} already{remark}",
             )
         if gap <= near:
             raise InputError(
@@ -131,7 +139,7 @@ def as_poles(poles: Array) -> Array:
     """Poles with every infinity as +∞."""
     infinite = np.isinf(poles)
     if (lost := np.isnan(poles) & ~infinite).any():
-        raise InputError(f"the pole at index {int(lost.argmax())} is NaN")
+        raise InputError(f"the pole at index {int(lost.argmax())} is NaN", plain="a pole is NaN")
     finite(np.where(infinite, 0, poles), "pole")
     return tidy(np.where(infinite, np.inf, poles))
 
@@ -142,8 +150,10 @@ def apart(poles: Array, nodes: Array, near: float) -> None:
     for top in range(0, len(poles), 256):
         hits = np.argwhere(np.abs(poles[top : top + 256, None] - nodes) <= near)
         for i, j in hits[:1]:
+            pole, node = spell(poles[top + i], 15), spell(nodes[j], 15)
             raise InputError(
-                f"the pole {spell(poles[top + i], 15)} lies on the node {spell(nodes[j], 15)}"
+                f"the pole {pole} lies on the node {node}",
+                plain=f"the pole at {pole} lies on the node at {node}",
             )
 
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from explorer.algorithms import checks, updating
+from explorer.algorithms.accuracy import MOST_FOR_AUTO, MOST_WITHOUT_WARNING, Accuracy
 from explorer.algorithms.attempt import Attempt, Options
 from explorer.algorithms.eigenvector import eigenvector, eigenvector_pencil
 from explorer.algorithms.explicit import explicit
@@ -43,7 +44,6 @@ OPTIONS = {
 # The paper's options for equidistant nodes, for callers that offer a method but no options.
 THOROUGH: dict[str, dict[str, Any]] = {"eigenvector": {"refinements": 10, "batch": 5}}
 MAX_REFINEMENTS = 100
-MAX_SHRINK = 1e4
 
 
 def _check_options(method: str, options: Options, pencil: bool) -> None:
@@ -73,6 +73,14 @@ class Removal:
             for array, i in ((old.nodes, node), (old.weights, node), (old.poles, pole))
         )
 
+        self.accuracy = old.accuracy.after(old.scale)
+        scale = float(np.abs(self.nodes).max()) or old.scale
+        self.excess = self.accuracy.against_rebuild(scale, len(self.nodes))
+
+    @property
+    def inherited(self) -> str:
+        return f"rounding errors {self.excess:.0e} times those of a rebuild"
+
     @property
     def leaves_real(self) -> bool:
         """Whether polynomials on real nodes remain, whose H is real and tridiagonal."""
@@ -80,7 +88,7 @@ class Removal:
 
     def about(self, method: str) -> dict[str, Any]:
         return {
-            "title": f"Removing the node {spell(self.z, 4)}",
+            "title": f"Removing the node at {spell(self.z, 4)}",
             "shift": self.z,
             "method": method,
         }
@@ -97,20 +105,17 @@ class Deflation(NamedTuple):
     """That and all else that was thrown away, some of it inherited from earlier operations."""
     mismatch: float
     """How far the weight that left is from the node's."""
-    shrink: float
-    """The norm before the removal, over the norm after it."""
+    level: float
+    """What rounding alone explains, relative to the norm."""
 
     def complaint(self, strict: bool = False) -> str | None:
         """`strict` is for a cheap attempt, which has a better one behind it."""
         m = len(self.attempt.nodes)
-        level = rounding_level(m)
-        if not self.discarded <= 10 * level or (strict and self.below > level):
+        if not self.discarded <= 10 * self.level or (strict and self.below > rounding_level(m)):
             return f"discards entries of size {self.discarded:.1e} relative to the norm"
         # An eigenvector is only as good as the gap to the next node, often 1/m² of the norm.
-        if not self.mismatch <= max(m, 100) * level:
+        if not self.mismatch <= max(m, 100) * self.level:
             return f"takes out a weight that is off by {self.mismatch:.1e}"
-        if self.shrink > MAX_SHRINK:
-            return f"leaves the rounding errors of a node {self.shrink:.0e} times the others"
         return None
 
 
@@ -122,12 +127,15 @@ def downdate(
     removal = Removal(old, node, pole)
     if method == "auto":
         return _auto(removal)
-    deflation = _try(removal, method, options)
+    deflation = _try(removal, method, options, structured=method == "twisted")
     if not np.isfinite(deflation.discarded + deflation.mismatch):
         raise InputError(f"the {method} method broke down on this node: use method='auto'")
-    if complaint := deflation.complaint():
+    complaint = deflation.complaint()
+    if not complaint and removal.excess > MOST_WITHOUT_WARNING:
+        complaint = f"keeps {removal.inherited}, from larger nodes that have left"
+    if complaint:
         warn(
-            f"Removing the node {spell(removal.z)}, the {method} method {complaint}. "
+            f"Removing the node at {spell(removal.z)}, the {method} method {complaint}. "
             "method='auto' avoids this.",
             stacklevel=3,
         )
@@ -135,12 +143,12 @@ def downdate(
 
 
 def _auto(removal: Removal) -> tuple[Recurrence, Chase]:
-    if removal.old.damaged:  # a sweep could deflate cleanly, and leave the damage in the rest
+    if removal.accuracy.damaged:  # a sweep could deflate cleanly, and leave the damage in the rest
         return _rebuild(removal, "An earlier downdate lost accuracy")
+    if removal.excess > MOST_FOR_AUTO:
+        return _rebuild(removal, f"A chase would keep {removal.inherited}")
     reason = ""
     for method in ("implicit", "twisted"):
-        if method == "twisted" and len(removal.old.nodes) > checks.MAX_DENSE_NODES:
-            break
         deflation = _try(removal, method, Options(), reason, structured=True)
         if not (complaint := deflation.complaint(strict=method == "implicit")):
             return _keep(removal, deflation, pin=True)
@@ -153,46 +161,36 @@ def _try(
     removal: Removal, method: str, options: Options, reason: str = "", structured: bool = False
 ) -> Deflation:
     old, poles = removal.old, removal.poles
-    work = Workspace(old, dense=not (structured and method == "implicit"))
+    work = Workspace(old, dense=not structured)
     work.v[0] = 1
     if reason:
         work.tell(narration.note, "trying again", f"{reason}, so this is the {method} one.")
     if old.pencil and removal.pole < len(old.poles) - 1:
-        move_to_end(work, removal.pole, old.poles[removal.pole].item())
+        move_to_end(work, removal.pole, old)
     attempt = Attempt(work, work.number(removal.z), old.nodes, old.scale, options)
     (FOR_PENCILS if old.pencil else FOR_MATRICES)[method](attempt)
 
-    below, beside = _coupling(work, attempt.z, old.scale)
-    below = math.hypot(below, attempt.bulges)
-    discarded, mismatch = math.hypot(below, beside), _mismatch(removal, work.v[:, 0])
+    discarded = math.hypot(attempt.coupling(), attempt.beside())
+    mismatch, level = (
+        _mismatch(removal, work.v[:, 0]),
+        old.accuracy.level(old.scale, len(old.nodes)),
+    )
+    deflation = Deflation(attempt, method, attempt.below(), discarded, mismatch, level)
 
     restore = options.steps == 2 and len(poles) > 0
     if not restore:
-        work.normalise(first=1)
+        work.tell(narration.scale, work.normalise(first=1), old.pencil, first=1)
     work.drop_first()
-    work.tell(narration.deflate, removal.z, removal.node, poles, discarded)
+    work.tell(narration.deflate, removal.z, removal.node, poles, discarded, deflation.complaint())
     if restore:
         # The second sweep spread the weight vector, and pushed a pencil's last pole off the end.
         work.H, work.K = (None if A is None else A.copy() for A in (work.H, work.K))
-        updating.absorb_weight(work, poles[-1].item(), *["restoring the weight vector"] * 2)
-        work.normalise()
+        updating.absorb_weight(work, poles, old.scale, "restoring the weight vector")
     if structured and removal.leaves_real and not work.banded:
         dense, work.H = work.H, Bands(*(work.H.diagonal(k).real.copy() for k in (0, -1)))
-        discarded = max(discarded, float(np.abs(dense - work.H.dense()).max()) / old.scale)
-    shrink = old.scale / (float(np.abs(removal.nodes).max()) or old.scale)
-    return Deflation(attempt, method, below, discarded, mismatch, shrink)
-
-
-def _coupling(work: Workspace, z: complex, scale: float) -> tuple[float, float]:
-    """The size of what is below the corner, and of what is wrong in and beside it."""
-    H, K = work.H, work.K
-    if work.banded:
-        return abs(H.b[0]) / scale, abs(H.a[0] - z) / scale
-    below, beside, k = abs(H[1, 0]) / scale, length(H[0, 1:]) / scale, 1
-    if K is not None:
-        below, beside = math.hypot(below, abs(K[1, 0])), math.hypot(beside, length(K[0, 1:]))
-        k = K[0, 0]
-    return below, math.hypot(beside, abs(H[0, 0] - z * k) / scale)
+        outside = float(np.abs(dense - work.H.dense()).max()) / old.scale
+        return deflation._replace(discarded=max(discarded, outside))
+    return deflation
 
 
 def _mismatch(removal: Removal, v: Array) -> float:
@@ -219,8 +217,9 @@ def _keep(removal: Removal, deflation: Deflation, pin: bool) -> tuple[Recurrence
         work.H = work.H if work.banded else work.H.real
         if Qh is not None and removal.weights.dtype.kind == "f":
             Qh = np.ascontiguousarray(Qh.real)
-    damaged = old.damaged or deflation.complaint() is not None
-    new = Recurrence(removal.nodes, removal.weights, removal.poles, work.H, work.K, Qh, damaged)
+    damaged = old.accuracy.damaged or deflation.complaint() is not None
+    accuracy = Accuracy(removal.accuracy.error, damaged)
+    new = Recurrence(removal.nodes, removal.weights, removal.poles, work.H, work.K, Qh, accuracy)
     return new, work.chase(
         old.state,
         new,
@@ -249,11 +248,7 @@ def qr_step(old: Recurrence, node: int) -> Chase:
     work = Workspace(old, dense=True)
     H, z = work.H, work.number(old.nodes[node])
     sweep = updating.chase_down(H, 0, H[0, 0].item() - z, H[1, 0].item())
-    work.tell(narration.chase_down, sweep, "introducing the shift", "chasing downward", z)
-    text = (
-        f"The node is in the bottom corner, tied on by {abs(H[-1, -2]) / old.scale:.1e} of the "
-        "norm, but the weight vector has filled up: the rest belongs to other weights."
-    )
-    work.tell(narration.note, "ruining the weights", text)
+    coupling = math.hypot(abs(H[-1, -2]), abs(H[-1, -1] - z)) / old.scale
+    work.tell(narration.qr_step, sweep, old.scale, z, coupling)
     title = f"The wrong way: a QR step with the shift {spell(z, 4)}"
     return work.chase(old.state, None, title=title, shift=z)

@@ -20,6 +20,7 @@ from explorer.kernels import (
     compiled,
     givens,
     identities,
+    record_bulge,
     rotate_columns,
     rotate_rows,
     rotation_at,
@@ -39,7 +40,7 @@ def eigenvector(attempt: Attempt) -> None:
     sweep, bulges = similarity(work.H, fold(x))
     attempt.bulges = bulges / attempt.scale
     work.follow(sweep)
-    work.tell(narration.fold_similarity, sweep)
+    work.tell(narration.fold_similarity, sweep, attempt.scale, attempt.coupling())
 
 
 def eigenvector_pencil(attempt: Attempt) -> None:
@@ -94,6 +95,8 @@ def similarity(H: Array, G: Rotations) -> tuple[Sweep, float]:
     sweep, discarded = upward(H[0], 0), 0.0
     for i in range(len(H) - 2, -1, -1):
         g = rotation_at(G, i)
+        if i + 2 < len(H):
+            record_bulge(sweep, i, H[i + 2, i], 0.0)
         rotate_columns(H, sweep, i, g)
         discarded = drop_bulge(H, i, discarded)
         rotate_rows(H, sweep, i, g)

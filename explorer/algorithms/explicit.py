@@ -1,5 +1,7 @@
 """The explicit method: factor H − zI = RQ, and form QR + zI (section 4.1)."""
 
+import numpy as np
+
 from explorer.algorithms.attempt import Attempt
 from explorer.arrays import Array
 from explorer.kernels import (
@@ -20,10 +22,12 @@ def explicit(attempt: Attempt) -> None:
     for repeat in range(attempt.options.steps):
         H.flat[:: len(H) + 1] -= attempt.z
         sweep = factor_rq(H)
+        r11 = abs(H[0, 0])
         multiply_rows(H, sweep, sweep.right)
         H.flat[:: len(H) + 1] += attempt.z
         work.follow(sweep)
-        work.tell(narration.explicit, sweep, attempt.z, repeat > 0)
+        sizes = np.abs(H.diagonal(-1))
+        work.tell(narration.explicit, sweep, attempt.scale, attempt.z, r11, sizes, repeat > 0)
 
 
 @compiled

@@ -4,7 +4,15 @@ from explorer.algorithms import poles
 from explorer.algorithms.attempt import Attempt
 from explorer.algorithms.recurrence import rotate_bands
 from explorer.arrays import Array
-from explorer.kernels import Sweep, compiled, givens_right, rotate_columns, rotate_rows, upward
+from explorer.kernels import (
+    Sweep,
+    compiled,
+    givens_right,
+    record_bulge,
+    rotate_columns,
+    rotate_rows,
+    upward,
+)
 from explorer.tape import narration
 
 
@@ -14,7 +22,7 @@ def implicit_rq(attempt: Attempt) -> None:
     for repeat in range(attempt.options.steps):
         sweep = chase_up_bands(work.H.a, work.H.b, z.real) if work.banded else chase_up(work.H, z)
         work.follow(sweep)
-        work.tell(narration.chase_up, sweep, z, repeat > 0)
+        work.tell(narration.chase_up, sweep, attempt.scale, z, attempt.coupling(), repeat > 0)
 
 
 def implicit_rqz(attempt: Attempt) -> None:
@@ -24,8 +32,8 @@ def implicit_rqz(attempt: Attempt) -> None:
         sweep = poles.raise_pole(work.H, work.K, *poles.as_pair(attempt.z, work.dtype), 0)
         poles.clear_column(work.H, work.K, sweep, 0, 0, attempt.scale)
         work.follow(sweep)
-        work.tell(narration.rise, sweep, attempt.z, "shift", repeat > 0)
-        work.tell(narration.release, sweep, repeat > 0)
+        work.tell(narration.rise, sweep, attempt.scale, attempt.z, "shift", repeat > 0)
+        work.tell(narration.release, sweep, attempt.coupling(), repeat > 0)
 
 
 @compiled
@@ -36,6 +44,7 @@ def chase_up(H: Array, z: complex) -> Sweep:
         if i == last:
             g = givens_right(H[i + 1, i], H[i + 1, i + 1] - z)
         else:
+            record_bulge(sweep, i, H[i + 2, i], 0.0)
             g = givens_right(H[i + 2, i], H[i + 2, i + 1])
         rotate_columns(H, sweep, i, g)
         if i < last:
@@ -52,6 +61,7 @@ def chase_up_bands(a: Array, b: Array, z: float) -> Sweep:
     for i in range(last, -1, -1):
         g = givens_right(bulge, entry)
         if i < last:
+            record_bulge(sweep, i, bulge, 0.0)
             b[i + 1] = g.c * entry - g.s * bulge
         rotate_bands(a, b, sweep, i, g)
         if i > 0:

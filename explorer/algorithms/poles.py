@@ -6,6 +6,7 @@ so that ∞ needs no branch.
 
 import numpy as np
 
+from explorer.algorithms.recurrence import Recurrence
 from explorer.algorithms.workspace import Workspace
 from explorer.arrays import Array, rounding_level
 from explorer.kernels import (
@@ -16,6 +17,7 @@ from explorer.kernels import (
     finish,
     givens_left,
     givens_right,
+    record_bulge,
     rotate_columns,
     rotate_rows,
     upward,
@@ -40,6 +42,8 @@ def rotate_both_rows(H: Array, K: Array, sweep: Sweep, i: int, g: Rotation) -> N
 def rotate_both_columns(H: Array, K: Array, sweep: Sweep, i: int, g: Rotation) -> None:
     rotate_columns(H, sweep, i, g)
     rotate_columns(K, sweep, i, g)
+    if i + 2 < len(H):
+        record_bulge(sweep, i, H[i + 2, i], K[i + 2, i])
 
 
 @compiled
@@ -94,11 +98,11 @@ def clear_column(H: Array, K: Array, sweep: Sweep, i: int, j: int, scale: float)
     rotate_both_rows(H, K, sweep, i, givens_left(A[i, j], A[i + 1, j]))
 
 
-def move_to_end(work: Workspace, position: int, pole: complex) -> None:
+def move_to_end(work: Workspace, position: int, old: Recurrence) -> None:
     """Swap the pole on `position` down to the last one."""
     sweep = sink_pole(work.H, work.K, position, 0)
     work.follow(sweep)
-    work.tell(narration.sink, sweep, "swapping downward", pole)
+    work.tell(narration.sink, sweep, old.scale, old.poles[position:].tolist())
 
 
 def pin_poles(H: Array, K: Array, poles: Array, scale: float) -> None:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from explorer.algorithms import checks, downdating, updating
 from explorer.algorithms.attempt import Options
 from explorer.algorithms.basis import Basis, inner_product, no_steps
+from explorer.algorithms.gauss import gauss_rule
 from explorer.algorithms.recurrence import Bands, Recurrence
 from explorer.arrays import Array
 from explorer.exceptions import InputError
@@ -47,7 +48,7 @@ class Polynomials(Basis):
     def __init__(
         self, nodes: ArrayLike, weights: ArrayLike | None = None, *, keep_q: bool = True
     ) -> None:
-        self._construct(*inner_product(nodes, weights, dense=keep_q), None, keep_q)
+        self._construct(*inner_product(nodes, weights, False, keep_q), None, keep_q)
 
     @classmethod
     def from_matrix(
@@ -79,7 +80,8 @@ class Polynomials(Basis):
         >>> Polynomials.from_matrix([[0, 1], [1, 0]], nodes=[-1, 1])
         <Polynomials on 2 nodes>
         """
-        nodes, weights = inner_product(nodes, weights, dense=True)
+        nodes, weights = inner_product(nodes, weights, pencil=False, keep_q=False)
+        checks.size(len(nodes), dense=True)
         H = _square(H, "H", len(nodes))
         _check_form(H)
         built = updating.build(nodes, weights, np.full(len(nodes) - 1, np.inf), False, keep_q)
@@ -92,7 +94,7 @@ class Polynomials(Basis):
         matrix: Array | Bands = np.ascontiguousarray(H, np.result_type(H, nodes))
         if np.isrealobj(matrix) and np.array_equal(H, H.T):
             matrix = Bands(H.diagonal().copy(), H.diagonal(-1).copy())
-        recurrence = Recurrence(nodes, weights, built.poles, matrix, None, Qh)
+        recurrence = Recurrence(nodes, weights, built.poles, matrix, None, Qh, built.accuracy)
         return cls._of(recurrence, no_steps(recurrence, "A given matrix"))
 
     def update(self, z: complex, weight: complex = 1) -> Self:
@@ -154,6 +156,30 @@ class Polynomials(Basis):
         node, options = self._node_to_remove(z), Options(steps, refinements, batch)
         pole = len(self) - 2
         return self._of(*downdating.downdate(self._recurrence, node, pole, method, options))
+
+    def gauss(self, n: int) -> tuple[Array, Array]:
+        """The n-point Gauss rule of this inner product, for real nodes.
+
+        It agrees with Σ |wᵢ|² f(zᵢ) for every polynomial f of degree below 2n. Its nodes are the
+        eigenvalues of the leading n × n block of H (section 2.1).
+
+        Parameters
+        ----------
+        n : int
+            From 1 to the number of nodes.
+
+        Returns
+        -------
+        nodes, masses : ndarray
+            The nodes ascend. The masses add up to Σ |wᵢ|².
+
+        Examples
+        --------
+        >>> nodes, masses = Polynomials([-2, -1, 0, 1, 2]).gauss(2)
+        >>> print(nodes.round(4), masses.round(4))
+        [-1.4142  1.4142] [2.5 2.5]
+        """
+        return gauss_rule(self._recurrence, checks.whole(n, "n", 1, len(self)))
 
     def qr_step(self, z: complex) -> Chase:
         """The wrong way to remove a node: a QR step, which ruins the weights (section 3.2).

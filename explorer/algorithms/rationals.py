@@ -44,7 +44,7 @@ class Rationals(Basis):
         poles: ArrayLike,
         keep_q: bool = True,
     ) -> None:
-        nodes, weights = inner_product(nodes, weights, dense=True)
+        nodes, weights = inner_product(nodes, weights, pencil=True, keep_q=keep_q)
         poles = checks.as_poles(checks.vector(poles, "poles"))
         if len(poles) != len(nodes) - 1:
             raise InputError(

@@ -7,9 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from explorer.algorithms import checks
+from explorer.algorithms.accuracy import Accuracy
 from explorer.arrays import Array, length, read_only
 from explorer.kernels import Rotation, Sweep, compiled, store
 from explorer.tape import State
+
+_WITHOUT_H = "`diagonal` and `subdiagonal` give H, and the methods auto and twisted need no more"
 
 
 class Bands(NamedTuple):
@@ -20,7 +23,7 @@ class Bands(NamedTuple):
 
     def dense(self) -> Array:
         m = len(self.a)
-        checks.size(m, dense=True)
+        checks.size(m, dense=True, advice=_WITHOUT_H)
         H = np.zeros((m, m))
         H.flat[:: m + 1] = self.a
         H.flat[1 :: m + 1] = H.flat[m :: m + 1] = self.b
@@ -49,8 +52,7 @@ class Recurrence:
     matrix: Array | Bands
     K: Array | None
     Qh: Array | None
-    damaged: bool = False
-    """Whether a named method has warned since the last rebuild."""
+    accuracy: Accuracy
 
     def __post_init__(self) -> None:
         for array in (self.nodes, self.weights, self.poles, self.matrix, self.K, self.Qh):
@@ -68,6 +70,11 @@ class Recurrence:
     def scale(self) -> float:
         """‖H‖. K is unitary and H K⁻¹ normal, so this is the largest node."""
         return float(np.abs(self.nodes).max()) or 1.0
+
+    def band(self, k: int) -> Array:
+        """The diagonal of H for k = 0, and its subdiagonal for k = −1."""
+        H = self.matrix
+        return read_only((H[-k] if isinstance(H, Bands) else H.diagonal(k)).copy())
 
     @cached_property
     def H(self) -> Array:

@@ -10,6 +10,7 @@ import numpy as np
 import scipy.linalg
 from numpy.typing import DTypeLike
 
+from explorer.algorithms.accuracy import Accuracy
 from explorer.algorithms.poles import (
     as_pair,
     move_to_end,
@@ -29,6 +30,7 @@ from explorer.kernels import (
     finish,
     givens,
     givens_left,
+    record_bulge,
     rotate_all_rows,
     rotate_columns,
     rotate_rows,
@@ -48,6 +50,8 @@ def chase_down(H: Array, first: int, v0: complex, v1: complex) -> Sweep:
         if i > first:
             H[i + 1, i - 1] = 0
         rotate_columns(H, sweep, i, g)
+        if i + 2 < len(H):
+            record_bulge(sweep, i, H[i + 2, i], 0.0)
     finish(H, sweep)
     return sweep
 
@@ -64,6 +68,7 @@ def chase_down_bands(a: Array, b: Array, v0: float, v1: float) -> Sweep:
         if i + 1 < len(b):
             entry, bulge = b[i], s * b[i + 1]
             b[i + 1] *= c
+            record_bulge(sweep, i, bulge, 0.0)
     return sweep
 
 
@@ -77,19 +82,22 @@ def swap_down(H: Array, K: Array, first: int, v0: complex, v1: complex) -> Sweep
     return sweep
 
 
-def absorb_weight(work: Workspace, pole: complex, opening: str, phase: str | None = None) -> None:
-    """Clear the second entry of the weight vector. A pencil ends with `pole` as its last."""
+def absorb_weight(work: Workspace, poles: Array, scale: float, phase: str | None = None) -> None:
+    """Clear the second entry of the weight vector. A pencil ends with these poles."""
     H, K, (v0, v1) = work.H, work.K, work.v[:2, 0].tolist()
     if K is None:
         sweep = chase_down_bands(H.a, H.b, v0, v1) if work.banded else chase_down(H, 0, v0, v1)
-        work.tell(narration.chase_down, sweep, opening, phase or "chasing downward")
     else:
         sweep = swap_down(H, K, 0, v0, v1)
-        change = raise_pole(H, K, *as_pair(pole, work.dtype), len(H) - 2)
-        work.tell(narration.clear_weight, sweep, opening, pencil=True)
-        work.tell(narration.sink, sweep, phase or "swapping downward", None)
-        work.tell(narration.rise, change, pole, "pole", False)
+        change = raise_pole(H, K, *as_pair(poles[-1].item(), work.dtype), len(H) - 2)
     work.follow(sweep)
+    d = work.normalise()
+    if K is None:
+        work.tell(narration.absorb, sweep, scale, d, phase)
+    else:
+        work.tell(narration.absorb_in_pencil, sweep, scale, d, poles, phase)
+        work.tell(narration.rise, change, scale, poles[-1].item(), "pole", False)
+    work.tell(narration.scale, d, K is not None)
 
 
 def update(old: Recurrence, nodes: Array, weights: Array, poles: Array) -> tuple[Recurrence, Chase]:
@@ -98,19 +106,20 @@ def update(old: Recurrence, nodes: Array, weights: Array, poles: Array) -> tuple
     phase = weight / abs(weight)
     work = Workspace(old, np.result_type(nodes, poles), new=(z, phase))
     work.v[:2, 0] = abs(weight), length(old.weights)
-    absorb_weight(work, poles[-1].item(), "clearing the weight")
-    work.normalise()
+    scale = max(old.scale if len(old.nodes) > 1 else abs(old.nodes.item()), abs(z))
+    absorb_weight(work, poles, scale)
     if work.K is not None:
-        pin_poles(work.H, work.K, poles, max(old.scale, abs(z)))
+        pin_poles(work.H, work.K, poles, scale)
     Qh = None if old.Qh is None else work.moves.apply(_bordered(old.Qh, phase, work.dtype))
-    new = Recurrence(nodes, weights, poles, work.H, work.K, Qh, old.damaged)
+    new = Recurrence(nodes, weights, poles, work.H, work.K, Qh, old.accuracy.after(scale))
     start = partial(_bordered_state, old, new)
-    return new, work.chase(start, new, title=f"Adding the node {spell(z, 4)}", shift=z)
+    return new, work.chase(start, new, title=f"Adding the node at {spell(z, 4)}", shift=z)
 
 
 def _bordered(Qh: Array, phase: complex, dtype: DTypeLike) -> Array:
     """The new node is last among the nodes, and first in the matrix."""
-    result = np.zeros((len(Qh) + 1,) * 2, np.result_type(Qh, phase, dtype))
+    result = np.empty((len(Qh) + 1,) * 2, np.result_type(Qh, phase, dtype))
+    result[0] = result[:, -1] = 0
     result[1:, :-1], result[0, -1] = Qh, np.conj(phase)
     return result
 
@@ -134,13 +143,15 @@ def replace_pole(old: Recurrence, position: int, poles: Array) -> tuple[Recurren
     """The recurrence with these poles, which differ from the old ones at `position`."""
     before, after = old.poles[position].item(), poles[position].item()
     work = Workspace(old, poles.dtype)
-    move_to_end(work, position, before)
+    move_to_end(work, position, old)
     sweep = raise_pole(work.H, work.K, *as_pair(after, work.dtype), position)
     work.follow(sweep)
-    work.tell(narration.rise, sweep, after, "pole", False)
+    work.tell(narration.rise, sweep, old.scale, after, "pole", False)
     pin_poles(work.H, work.K, poles, old.scale)
     Qh = None if old.Qh is None else work.moves.apply(old.Qh.copy())
-    new = Recurrence(old.nodes, old.weights, poles, work.H, work.K, Qh, old.damaged)
+    new = Recurrence(
+        old.nodes, old.weights, poles, work.H, work.K, Qh, old.accuracy.after(old.scale)
+    )
     title = f"Changing pole {position + 1} from {spell(before, 4)} to {spell(after, 4)}"
     return new, work.chase(old.state, new, title=title)
 
@@ -173,4 +184,4 @@ def build(nodes: Array, weights: Array, poles: Array, rational: bool, keep_q: bo
     d = np.ones(m) if rational else make_positive(H, 0, 1.0)
     if Qh is not None:
         Qh = Qh * d.conj()[:, None] * (weights / sizes).conj()
-    return Recurrence(nodes, weights, poles, H, K, Qh)
+    return Recurrence(nodes, weights, poles, H, K, Qh, Accuracy.of_build(nodes))

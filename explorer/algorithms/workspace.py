@@ -10,7 +10,7 @@ from numpy.typing import DTypeLike
 from explorer.algorithms.recurrence import Bands, Recurrence
 from explorer.arrays import Array
 from explorer.kernels import Sweep, compiled, hessenberg_copy, phase_of, rescale
-from explorer.tape import Chase, State, Step, narration
+from explorer.tape import Chase, State, Step
 from explorer.tape.carrying import RowMoves
 
 Arguments = ParamSpec("Arguments")
@@ -34,7 +34,7 @@ class Workspace:
         self.K = None
         if isinstance(old.matrix, Bands) and not dense and np.dtype(dtype).kind == "f":
             self.dtype = np.dtype(float)
-            self.H = Bands(*(np.append(np.zeros(border), band) for band in old.matrix))
+            self.H = Bands(*(np.concatenate((np.zeros(border), band)) for band in old.matrix))
         else:
             self.dtype = np.result_type(old.H, dtype)
             self.H = hessenberg_copy(old.H, self.dtype, border)
@@ -69,8 +69,11 @@ class Workspace:
         """Add the steps of `narrate` to the chase. They are made when someone looks at it."""
         self._narrations.append(partial(narrate, *arguments, **options))
 
-    def normalise(self, first: int = 0) -> None:
-        """Make v[first] positive and, for polynomials, the subdiagonal below it."""
+    def normalise(self, first: int = 0) -> Array:
+        """Make v[first] positive and, for polynomials, the subdiagonal below it.
+
+        Returns the diagonal of the scaling.
+        """
         d = np.ones(len(self.v), self.dtype)
         lead = self.v[first, 0].item()
         if self.K is not None:
@@ -79,9 +82,8 @@ class Workspace:
             self.K[first] *= d[first].conj()
         else:
             d[first:] = make_positive(self.H, first, lead)
-        if (d != 1).any():
-            self.follow(d.conj()[: first + 1 if self.K is not None else None])
-            self.tell(narration.scale, d, self.K is not None)
+        self.follow(d.conj()[: first + 1 if self.K is not None else None])
+        return d
 
     def drop_first(self) -> None:
         self.follow(slice(1, None))
@@ -108,19 +110,18 @@ def make_positive(H: Array | Bands, first: int, lead: complex) -> Array:
         d = np.cumprod(np.copysign(1.0, np.append(lead, H.b[first:])))
         np.abs(H.b, out=H.b)
         return d
-    subdiagonal = H.reshape(-1)[len(H) :: len(H) + 1][first:]
-    d = _running_phases(np.append(lead, subdiagonal))
-    sizes, padded = np.abs(subdiagonal), np.append(np.ones(first), d)
-    rescale(H, padded.conj(), padded)
-    subdiagonal[:] = sizes
-    return d
+    return _make_positive(H, first, H.dtype.type(lead))
 
 
 @compiled
-def _running_phases(x: Array) -> Array:
-    """The phases of the running products of x."""
-    d = x.copy()
-    d[0] = phase_of(x[0])
-    for i in range(1, len(x)):
-        d[i] = phase_of(d[i - 1] * phase_of(x[i]))  # renormalised, since a product would drift
-    return d
+def _make_positive(H: Array, first: int, lead: complex) -> Array:
+    d, sizes = np.ones(len(H), H.dtype), np.zeros(len(H))
+    d[first] = phase_of(lead)
+    for i in range(first + 1, len(H)):
+        phase = phase_of(H[i, i - 1])
+        d[i] = phase_of(d[i - 1] * phase)  # renormalised, since a running product would drift
+        sizes[i] = abs(H[i, i - 1])
+    rescale(H, np.conj(d), d)
+    for i in range(first + 1, len(H)):
+        H[i, i - 1] = sizes[i]
+    return d[first:]

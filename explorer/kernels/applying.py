@@ -22,6 +22,7 @@ class Sweep(NamedTuple):
 
     left: Rotations
     right: Rotations
+    bulges: Array  # row j: the size of the bulge in column j, in H and in K
     upward: bool
     first: int  # the lowest index that it rotates
     top: int  # rows above this one are not part of the matrix
@@ -30,13 +31,15 @@ class Sweep(NamedTuple):
 @compiled
 def upward(diagonal: Array, first: int) -> Sweep:
     """Begin a sweep from the bottom up to index `first`, over a matrix with this diagonal."""
-    return Sweep(identities(diagonal), identities(diagonal), True, first, 0)
+    bulges = np.zeros((len(diagonal), 2))
+    return Sweep(identities(diagonal), identities(diagonal), bulges, True, first, 0)
 
 
 @compiled
 def downward(diagonal: Array, first: int, top: int) -> Sweep:
     """Begin a sweep from index `first` to the bottom."""
-    return Sweep(identities(diagonal), identities(diagonal), False, first, top)
+    bulges = np.zeros((len(diagonal), 2))
+    return Sweep(identities(diagonal), identities(diagonal), bulges, False, first, top)
 
 
 @compiled
@@ -54,6 +57,13 @@ def rotate_columns(A: Array, sweep: Sweep, i: int, g: Rotation) -> None:
     if sweep.upward and i == top + BLOCK - 1:  # the sweep enters a new block
         _chain(A, sweep.right, top, len(A) - 2, i, -1)
     _columns(A, i, g, top, i + 3)
+
+
+@compiled
+def record_bulge(sweep: Sweep, j: int, in_h: complex, in_k: complex) -> None:
+    """Keep the size of entry (j + 2, j), so that no sentence calls rounding error a bulge."""
+    sweep.bulges[j, 0] = abs(in_h.real) + abs(in_h.imag)
+    sweep.bulges[j, 1] = abs(in_k.real) + abs(in_k.imag)
 
 
 @compiled

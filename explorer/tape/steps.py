@@ -48,13 +48,14 @@ class Step:
     sets : tuple of (name, row, column, value)
         The entries that get an exact value after the rotation.
     shift : complex or None
-        The z of an entry named "H-zK".
+        The z of H − zK, in a step that works on that matrix.
     joined : bool
         Whether the next step completes this similarity or swap.
     position : int or None
-        Where on the subdiagonal the travelling pole or shift is after this step.
+        Where on the subdiagonal the travelling pole or shift is after this step. Halfway
+        through a swap, a pole that is going down is nowhere.
     finishes : int or None
-        The degree of the function that no later rotation changes.
+        In an update, the highest degree whose function no later rotation changes.
     discarded : float
         What a deflation throws away, relative to the norm.
     factors : ndarray or None

@@ -150,7 +150,9 @@ def test_evaluation_at_the_nodes_is_orthonormal_or_warns():
     nodes = np.linspace(0, 1, 100)
     V = Polynomials(nodes)(nodes)
     assert_allclose(V.T @ V, np.eye(100), atol=1e-12)
+    V = Polynomials(nodes, keep_q=False)(nodes)
+    assert_allclose(V.T @ V, np.eye(100), atol=1e-12)
     with pytest.warns(AccuracyWarning, match="unstable"):
-        Polynomials(nodes, keep_q=False)(nodes)
+        Polynomials([0, 0.3, 0.3 + 1e-14, 1], keep_q=False)(0.3)
     with pytest.warns(AccuracyWarning, match="overflow"):
         Polynomials(nodes)(1e10)
