@@ -30,6 +30,7 @@ def load_styles(package: str) -> anywidget.AnyWidget:
         _esm = "export default {};"
         _css = "".join(static(name, package) for name in names if name.endswith(".css"))
 
+    StyleSheet.__module__ = package  # anywidget keeps one sheet for each module and class name
     return StyleSheet()
 
 
