@@ -9,6 +9,7 @@ from importlib import import_module, metadata
 from typing import NoReturn
 
 from explorer.commands import serve
+from explorer.commands.encoding import tolerate_any_encoding
 from explorer.exceptions import InputError
 
 PROGRAM = "chase-explorer"
@@ -61,6 +62,7 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status, which is 2 for bad input."""
+    tolerate_any_encoding()
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning

@@ -47,7 +47,6 @@ def _run_one(experiment: Experiment, full: bool, folder: Path) -> None:
     for point in tqdm(run_trials(results.trials), experiment.name, results.total, leave=False):
         results.add(point)
     table = f"{experiment.title}\n{text_table(results.table())}"
-    print(table)
     written = [folder / f"{experiment.name}.txt", folder / f"{experiment.name}.csv"]
     written[0].write_text(table, encoding="utf-8")
     written[1].write_bytes(csv_bytes(results.records()))
@@ -56,4 +55,5 @@ def _run_one(experiment: Experiment, full: bool, folder: Path) -> None:
         written.append(folder / ("-".join([experiment.name, *words]) + ".png"))
         title = f"{experiment.title}{', ' if case else ''}{case}"
         save_figure(written[-1], title, results.panels(case), results.methods)
+    print(table)  # last, so that a closed pipe loses no file
     print("Wrote", ", ".join(map(str, written)), file=sys.stderr)

@@ -1,4 +1,6 @@
+import io
 import subprocess
+import sys
 import warnings
 
 import pytest
@@ -76,3 +78,44 @@ def test_every_command_has_help(name, capsys):
 def test_the_help_lists_the_commands_from_any_folder(tmp_path):
     text = subprocess.check_output([*COMMAND, "--help"], cwd=tmp_path, text=True)
     assert all(name in text for name in [*COMMANDS, "--port", "--no-browser"])
+
+
+def encoded_output(encoding, monkeypatch):
+    """The bytes of standard output and error, which are strict about this encoding."""
+    stream = io.TextIOWrapper(io.BytesIO(), encoding, write_through=True)
+    monkeypatch.setattr(sys, "stdout", stream)
+    monkeypatch.setattr(sys, "stderr", stream)
+    return stream.buffer
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp437", "ascii"])
+@pytest.mark.parametrize("name", ["", *COMMANDS])
+def test_the_help_is_readable_in_a_narrow_encoding(name, encoding, monkeypatch):
+    output = encoded_output(encoding, monkeypatch)
+    with pytest.raises(SystemExit, match="0"):
+        main([*name.split(), "--help"])
+    text = output.getvalue().decode(encoding)
+    assert "usage:" in text
+    assert "\\u" not in text and "\\x" not in text
+
+
+@pytest.mark.parametrize(
+    ("encoding", "expected"),
+    [
+        ("utf-8", "1/σ² − ‖λ‖ 水"),
+        ("cp1252", "1/sigma² - ||lambda|| \\u6c34"),
+        ("ascii", "1/sigma^2 - ||lambda|| \\u6c34"),
+    ],
+)
+def test_a_sign_that_the_encoding_lacks_is_spelled_out(encoding, expected, monkeypatch):
+    output = encoded_output(encoding, monkeypatch)
+    monkeypatch.setattr(serve, "run", lambda args: print("1/σ² − ‖λ‖ 水", end="") or 0)
+    assert main([]) == 0
+    assert output.getvalue().decode(encoding) == expected
+
+
+def test_an_experiment_writes_its_files_under_windows_code_page(tmp_path, monkeypatch):
+    output = encoded_output("cp1252", monkeypatch)
+    assert main(["experiment", "circle", "--small", "--out", str(tmp_path)]) == 0
+    assert {path.suffix for path in tmp_path.iterdir()} == {".txt", ".csv", ".png"}
+    assert b"Wrote" in output.getvalue()
