@@ -5,3 +5,5 @@ c.ZMQChannelsWebsocketConnection.limit_rate = False  # it would drop widgets' me
 # Every page has a kernel, and Binder has memory for only a few.
 c.MappingKernelManager.cull_idle_timeout = 120
 c.MappingKernelManager.cull_interval = 12
+# mybinder.org turns this on, and an open page would then lose its kernel after our two minutes.
+c.MappingKernelManager.cull_connected = False

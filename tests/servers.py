@@ -69,12 +69,13 @@ class Process:
             self.__exit__()
             raise
 
-    def kernels(self):
-        """The live kernels below this process, as psutil processes."""
+    def kernels(self, kernel_id=""):
+        """The live kernels below this process, or the one with this id, as psutil processes."""
         kernels = []
         for child in self.process.children(recursive=True):
             with contextlib.suppress(psutil.Error):
-                if "ipykernel_launcher" in child.cmdline():
+                words = child.cmdline()
+                if "ipykernel_launcher" in words and kernel_id in " ".join(words):
                     kernels.append(child)
         return kernels
 
@@ -99,6 +100,12 @@ class Server(Process):
     def __init__(self, *arguments, cwd, command=COMMAND, port=0, **options):
         super().__init__([*command, *arguments, "--no-browser", "--port", port], cwd=cwd, **options)
         self.url = self.wait_for(r"http://127\.0\.0\.1:[1-9]\d*/\S*(?=\s)")
+
+
+def with_file_limit(soft, hard=None):
+    """The command, run under these limits on open files."""
+    limits = f"ulimit -Sn {soft}" + (f" && ulimit -Hn {hard}" if hard else "")
+    return ("sh", "-c", f'{limits} && exec "$@"', "sh", *COMMAND)
 
 
 @contextlib.contextmanager

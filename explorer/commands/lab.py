@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
         f"--ServerApp.port={args.port}",
         "--ServerApp.allow_root=True",  # containers have no other user
         "--ServerApp.answer_yes=True",  # one Ctrl-C stops it
-        "--ServerApp.kernel_spec_manager_class=explorer.commands.kernels.OwnKernel",
+        "--ServerApp.kernel_spec_manager_class=explorer.commands.kernelspec.OwnKernel",
         "--ZMQChannelsWebsocketConnection.limit_rate=False",  # it would drop widgets' messages
         # These three would call on other hosts.
         "--LabApp.news_url=None",

@@ -2,18 +2,20 @@
 
 import argparse
 import re
+from functools import partial
 
 from explorer.commands.launching import LOOPBACK, add_server_options
 from explorer.commands.warm import warm_cache
+from explorer.exceptions import InputError
 
 PORT = 8866
 IDLE_SECONDS = 120
 MAX_VISITORS = 100
 
 
-def _count(text: str) -> int:
-    if not text.isdecimal() or int(text) < 1:
-        raise argparse.ArgumentTypeError(f"expected a whole number from 1 up, not {text!r}")
+def _count(text: str, least: int = 1) -> int:
+    if not text.isdecimal() or int(text) < least:
+        raise argparse.ArgumentTypeError(f"expected a whole number from {least} up, not {text!r}")
     return int(text)
 
 
@@ -43,7 +45,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=_count,
         default=IDLE_SECONDS,
         metavar="SECONDS",
-        help="stop an idle kernel whose page has gone after this long (default: %(default)s)",
+        help="stop a kernel whose page has gone after this long (default: %(default)s)",
     )
     parser.add_argument(
         "--max-visitors",
@@ -52,11 +54,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="turn pages away while this many are open (default: %(default)s)",
     )
+    parser.add_argument(
+        "--spare",
+        type=partial(_count, least=0),
+        metavar="N",
+        help="keep N kernels ready for a class (default: one, for the idle time)",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
+    if (args.spare or 0) > args.max_visitors:
+        raise InputError(f"--spare {args.spare} is more than --max-visitors {args.max_visitors}")
     with warm_cache():
-        from explorer.commands.server import serve  # other commands need no Jupyter
+        from explorer.commands.server.running import serve  # other commands need no Jupyter
 
         serve(args)
     return 0

@@ -5,17 +5,39 @@ import json
 import os
 import re
 import secrets
+import shutil
 import socket
 import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
+from explorer.commands.server.routes import TEMPLATE
 from explorer.files.notebooks import NOTEBOOKS
-from tests.servers import COMPILING, Process, Server, wait_until
+from tests.clients import XSRF
+from tests.servers import COMPILING, Process, Server, request, wait_until
 
 ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture
+def host(tmp_path):
+    """The environment of a host that, like mybinder.org, stops idle kernels of open pages too."""
+    culling = {"cull_idle_timeout": 600, "cull_interval": 60, "cull_connected": True}
+    (tmp_path / "host").mkdir()
+    (tmp_path / "host/jupyter_server_config.json").write_text(
+        json.dumps({"MappingKernelManager": culling})
+    )
+    # An editable install holds a copy of the template, which may be out of date.
+    shutil.copytree(TEMPLATE, tmp_path / "data/voila/templates/chase-explorer")
+    return {"JUPYTER_CONFIG_DIR": str(tmp_path / "host"), "JUPYTER_PATH": str(tmp_path / "data")}
+
+
+def assert_only_closed_pages_are_culled(log):
+    assert "Culling kernels with idle durations > 120 seconds" in log
+    assert "even with connected clients" not in log
 
 
 def free_ports(count):
@@ -77,20 +99,28 @@ def test_the_command_under_a_prefix(new_page, tmp_path):
         other.close()
 
 
-def test_binders_settings_and_links(page, tmp_path):
+def test_binders_settings_and_links(page, host, tmp_path):
     command = [sys.executable, "-m", "jupyter_server", "--allow-root", "--ip=127.0.0.1"]
-    settings = [f"--config={ROOT}/binder/jupyter_server_config.py", "--ServerApp.base_url=/b/"]
-    env = {name: str(tmp_path) for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR")}
-    with Server(*settings, command=command, cwd=ROOT, env=env) as server:
+    # As on Binder, our file lies in a folder that overrules the host's, setting by setting.
+    env = host | {"JUPYTER_CONFIG_PATH": str(ROOT / "binder"), "JUPYTER_DATA_DIR": str(tmp_path)}
+    with Server("--ServerApp.base_url=/b/", command=command, cwd=ROOT, env=env) as server:
         base, token = server.url.split("?")
         page.goto(f"{base}voila/render/notebooks/app.ipynb?{token}")
         link = step_and_copy_link(page, 1)
         assert token not in link
         download_and_open_a_lesson(page, f"{base}voila/render/notebooks/")
+        assert_only_closed_pages_are_culled(server.log)
+
+        assert not page.problems
+        kernel_id = page.evaluate("jupyterapp.widgetManager.kernel.id")
+        request(f"{base}api/kernels/{kernel_id}?{token}", "DELETE", **XSRF).raise_for_status()
+        page.keyboard.press("Shift")  # this server closes no WebSocket, so it takes an action
+        expect(page.locator(".chase-watchdog [role=alert]")).to_contain_text("has stopped")
         page.close()
+        page.problems.clear()
 
 
-def test_two_accounts_on_the_documented_hub(new_page, tmp_path):
+def test_two_accounts_on_the_documented_hub(new_page, host, tmp_path):
     docs = (ROOT / "docs/serving.md").read_text()
     documented = re.search(r"```py\n(# jupyterhub_config\.py.*?)```", docs, re.S)[1]
     password = secrets.token_hex()
@@ -104,6 +134,8 @@ c.DummyAuthenticator.password = {password!r}
 c.JupyterHub.spawner_class = "simple"
 c.SimpleLocalProcessSpawner.home_dir_template = {str(tmp_path / "{username}")!r}
 c.Spawner.args.append("--allow-root")
+c.Spawner.environment.update({host!r})
+c.Spawner.env_keep.append("PYTHONPATH")
 """)
     path = {"PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])}
     with Process([sys.executable, "-m", "jupyterhub"], cwd=tmp_path, env=path) as process:
@@ -121,6 +153,7 @@ c.Spawner.args.append("--allow-root")
             download_and_open_a_lesson(page, prefix)
             pages.append(page)
 
+        assert_only_closed_pages_are_culled(process.log)
         expect_step(pages[0], 2)  # the other account's steps were its own
         pages[1].goto(links[0].replace("/user/student1/", "/hub/user-redirect/"))
         expect_step(pages[1], 2)

@@ -18,6 +18,8 @@ from tests.servers import COMMAND
         (["--port", "65536"], "0 to 65535"),
         (["--idle-timeout", "0"], "from 1 up"),
         (["--max-visitors", "-3"], "from 1 up"),
+        (["--spare", "-1"], "from 0 up"),
+        (["--spare", "9", "--max-visitors", "8"], "more than --max-visitors 8"),
         (["--base-url", "http://example/"], "/chase/"),
         (["--colour"], "--colour"),
         (["dance"], "dance"),

@@ -11,19 +11,14 @@ import psutil
 import pytest
 import websocket
 
+from explorer.files.notebooks import NOTEBOOKS
+from tests.clients import Client
 from tests.servers import PATIENCE, Server, request, wait_until
 
 pytestmark = pytest.mark.slow
 
 SECRET = "the marks of the class"
 PRIVATE = ("marks.csv", "marks.png", "marks.svg", "marks.ipynb")
-
-
-def visit(server):
-    """Load the app, and return its kernel's id."""
-    text = request(server.url).text
-    assert "application/vnd.jupyter.widget-view+json" in text
-    return re.search(r'"kernelId": "([\w-]+)"', text)[1]
 
 
 def gone(process):
@@ -56,7 +51,7 @@ def server(folder):
 
 
 def test_it_runs_its_own_kernel_and_ignores_the_settings_of_the_folder(server, folder):
-    visit(server)
+    Client(server.url).leave()
     assert not (folder / "settings-ran").exists()
     assert "Compiling" in server.log
 
@@ -86,23 +81,49 @@ def test_there_is_nothing_to_list_or_start(server, route):
 
 
 def test_a_visitor_cannot_run_code(server, folder):
-    address = f"ws://{urlsplit(server.url).netloc}/api/kernels/{visit(server)}/channels"
-    connection = websocket.create_connection(address, PATIENCE, http_no_proxy=["127.0.0.1"])
-
-    def send(kind, **content):
-        header = {"msg_id": uuid.uuid4().hex, "msg_type": kind, "session": "s", "version": "5.3"}
-        message = {"header": header, "parent_header": {}, "metadata": {}, "content": content}
-        connection.send(json.dumps({**message, "channel": "shell"}))
-
-    send("execute_request", code=f"open({str(folder / 'code-ran')!r}, 'w')", silent=False)
-    send("comm_info_request")  # answered in turn, so by then the code would have run
-    kinds = []
-    while "comm_info_reply" not in kinds:
-        if isinstance(reply := connection.recv(), str):
-            kinds.append(json.loads(reply)["msg_type"])
-    connection.close()
+    with Client(server.url) as client:
+        client.send(
+            "execute_request", code=f"open({str(folder / 'code-ran')!r}, 'w')", silent=False
+        )
+        client.send("comm_info_request")  # answered in turn, so by then the code would have run
+        kinds = [kind for kind, _ in client.receive_until("comm_info_reply")]
     assert "execute_reply" not in kinds
     assert not (folder / "code-ran").exists()
+
+
+@pytest.mark.parametrize(
+    "path", ["voila/render/app.ipynb", *sorted(path.name for path in NOTEBOOKS.glob("*.ipynb"))]
+)
+def test_a_notebook_beside_the_app_has_a_page(server, path):
+    with Client(server.url, path) as client:
+        assert client.widgets
+
+
+def test_a_stale_page_is_told_so_and_leaves_no_traceback(server):
+    with Client(server.url) as client:
+        pass
+    for kernel_id in (client.kernel_id, uuid.uuid4()):
+        client.kernel_id = kernel_id
+        with pytest.raises(websocket.WebSocketBadStatusException, match="404"):
+            client.connect()
+        assert request(f"{server.url}api/kernels/{kernel_id}").status_code == 404
+        client.leave()
+    assert request(f"{server.url}voila/static/0.0.1/voila.js").status_code == 404
+    assert "Traceback" not in server.log
+
+
+def test_static_files_are_compressed_for_those_who_ask_and_cached(server):
+    with Client(server.url) as client:
+        addresses = re.findall(r'(?:src|href)="/(voila/[^"]+)"', client.html)
+    assert len(addresses) >= 3
+    for address in addresses:
+        small = request(server.url + address)
+        plain = request(server.url + address, headers={"Accept-Encoding": "identity"})
+        assert small.headers["Content-Encoding"] == "gzip"
+        assert "Content-Encoding" not in plain.headers
+        assert small.content == plain.content
+        assert small.headers["Vary"] == "Accept-Encoding"
+        assert "immutable" in small.headers["Cache-Control"]
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
@@ -114,7 +135,7 @@ def test_it_gets_past_a_taken_port_and_a_dead_spare_and_a_signal_leaves_nothing(
             spare = wait_until(server.kernels)[0]
             spare.kill()
             wait_until(lambda: gone(spare))
-            visit(server)
+            Client(server.url).hang_up()
             kernels = server.kernels()
             server.process.send_signal(number)
             assert server.process.wait(PATIENCE) == 0
@@ -122,13 +143,3 @@ def test_it_gets_past_a_taken_port_and_a_dead_spare_and_a_signal_leaves_nothing(
     assert kernels
     assert all(map(gone, kernels))
     assert not list(tmp_path.iterdir())
-
-
-def test_a_full_server_says_so_until_the_idle_kernels_are_culled(tmp_path):
-    with Server("--max-visitors", 1, "--idle-timeout", 5, cwd=tmp_path) as server:
-        visit(server)
-        refusal = request(server.url)
-        assert refusal.status_code == 503
-        assert "Try again" in refusal.text
-        wait_until(lambda: not server.kernels())
-        wait_until(lambda: request(server.url).ok)

@@ -1,0 +1,86 @@
+"""The kernels, and the WebSockets by which pages reach them."""
+
+import asyncio
+import os
+from typing import Any
+
+import zmq
+from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
+from tornado import web
+from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
+
+_SOCKETS_PER_KERNEL = 3  # a page has one, but after a change of network the last may linger
+
+
+class Kernels(AsyncMappingKernelManager):
+    """Kernels that are never restarted, since a new one would not know the page's widgets."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.sockets: dict[str, set[KernelSocket]] = {}
+        self._stopping: dict[str, asyncio.Future[None]] = {}
+        # ZeroMQ's default of 1023 sockets is too few for 150 pages.
+        self.context.set(zmq.MAX_SOCKETS, self.context.get(zmq.SOCKET_LIMIT))
+
+    def pre_start_kernel(self, kernel_name: str | None, kwargs: Any) -> Any:
+        kernel, kernel_name, kernel_id = super().pre_start_kernel(kernel_name, kwargs)
+        kernel.autorestart = False
+        # Unix sockets where possible: a TCP port can be taken between its choice and its use.
+        path = os.path.join(self.connection_dir, kernel_id[:13])
+        if zmq.has("ipc") and os.name == "posix" and len(os.fsencode(path)) < 100:
+            kernel.transport, kernel.ip, kernel.cache_ports = "ipc", path, False
+        return kernel, kernel_name, kernel_id
+
+    def is_running(self, kernel_id: str) -> bool:
+        """Whether this kernel's process is alive, and is not being stopped."""
+        if kernel_id not in self or kernel_id in self._stopping:
+            return False
+        process = getattr(self.get_kernel(kernel_id).provisioner, "process", None)
+        return process is not None and process.poll() is None
+
+    async def shutdown_kernel(self, kernel_id: str, *_: object, **__: object) -> None:  # type: ignore[override]
+        """Kill the kernel, if it is still there, and close its page's connection."""
+        if kernel_id in self and kernel_id not in self._stopping:
+            for socket in self.sockets.pop(kernel_id, set()):
+                socket.on_close()  # now, while the kernel's channels can still be released
+                socket.close()
+            stopping = asyncio.ensure_future(super().shutdown_kernel(kernel_id, now=True))
+            self._stopping[kernel_id] = stopping
+            stopping.add_done_callback(lambda _: self._stopping.pop(kernel_id))
+        if kernel_id in self._stopping:
+            await self._stopping[kernel_id]
+
+
+class KernelSocket(VoilaKernelWebsocketHandler):
+    """Jupyter's handler, made safe for a page or a kernel that goes at any moment."""
+
+    _attached = _closed = False
+
+    async def pre_get(self) -> None:
+        if not self.kernel_manager.is_running(self.kernel_id):
+            raise web.HTTPError(404)
+        if len(self.kernel_manager.sockets.get(self.kernel_id, ())) >= _SOCKETS_PER_KERNEL:
+            raise web.HTTPError(503)
+        await super().pre_get()
+
+    async def open(self, kernel_id: str) -> None:
+        if self._closed or not self.kernel_manager.is_running(kernel_id):
+            self.close()
+            return
+        self._attached = True
+        self.kernel_manager.sockets.setdefault(kernel_id, set()).add(self)
+        await super().open(kernel_id)
+
+    def on_message(self, message: str | bytes) -> None:
+        if self._attached:
+            super().on_message(message)
+
+    def on_close(self) -> None:
+        self._closed = True
+        if self._attached:
+            self._attached = False
+            self.kernel_manager.sockets.get(self.kernel_id, set()).discard(self)
+            super().on_close()
+
+    def write_error(self, status_code: int, **kwargs: Any) -> None:
+        web.RequestHandler.write_error(self, status_code)  # Jupyter's needs templates that we lack

@@ -1,0 +1,95 @@
+"""A visitor without a browser, which speaks the page's protocol. For tests and benchmarks."""
+
+import json
+import re
+import uuid
+
+import requests
+import websocket
+from jupyter_server.services.kernels.connection.base import (
+    deserialize_msg_from_ws_v1,
+    serialize_msg_to_ws_v1,
+)
+
+from tests.servers import request
+
+PROTOCOL = "v1.kernel.websocket.jupyter.org"
+XSRF = {"cookies": {"_xsrf": "ab"}, "headers": {"X-XSRFToken": "ab"}}
+VIEW = re.compile(r'widget-view\+json": \{[^}]*"model_id": "(\w+)"')
+SECONDS = 400  # the last of a large class waits for all the others
+
+
+class Client:
+    """Loads a page and its `assets`, connects to its kernel, and fetches its `widgets`.
+
+    Raises requests.HTTPError if it is turned away, and AssertionError if the page would be blank.
+    """
+
+    def __init__(self, url, path="", assets=()):
+        self.url, self.session = url, uuid.uuid4().hex
+        with requests.Session() as session:
+            session.trust_env = False
+            response = session.get(url + path, timeout=SECONDS)
+            response.raise_for_status()
+            for asset in assets:
+                with session.get(url + asset, timeout=SECONDS, stream=True) as file:
+                    file.raise_for_status()
+                    file.raw.read()  # as it is: a browser unpacks it on a machine of its own
+        self.html = response.text
+        self.kernel_id = re.search(r'"kernelId": "([\w-]+)"', self.html)[1]
+        self.connect()
+        self.widgets = self.fetch_widgets()
+        views = set(VIEW.findall(self.html))
+        assert views and views <= self.widgets.keys(), "the page would be blank"
+
+    def connect(self):
+        address = f"{self.url}api/kernels/{self.kernel_id}/channels?session_id={self.session}"
+        self.socket = websocket.create_connection(
+            address.replace("http", "ws", 1),
+            SECONDS,
+            subprotocols=[PROTOCOL],
+            http_no_proxy=["127.0.0.1"],
+        )
+
+    def send(self, kind, metadata=None, **content):
+        header = {"msg_id": uuid.uuid4().hex, "msg_type": kind, "session": self.session}
+        parts = [header | {"version": "5.3"}, {}, metadata or {}, content]
+        message = serialize_msg_to_ws_v1([json.dumps(part).encode() for part in parts], "shell")
+        self.socket.send_binary(message)
+
+    def receive_until(self, last):
+        """The kind and the content of each message, up to one of this kind."""
+        messages = []
+        while not messages or messages[-1][0] != last:
+            if not (message := self.socket.recv()):
+                raise ConnectionError("the server has closed the connection")
+            _, (header, _, _, content, *_) = deserialize_msg_from_ws_v1(message)
+            messages.append((json.loads(header)["msg_type"], json.loads(content)))
+        return messages
+
+    def fetch_widgets(self):
+        """The state of each of the kernel's widgets, by its id."""
+        comm = {"comm_id": uuid.uuid4().hex}
+        target = "jupyter.widget.control"
+        self.send("comm_open", {"version": "1.0.0"}, target_name=target, data={}, **comm)
+        self.send("comm_msg", data={"method": "request_states"}, **comm)
+        while (answer := self.receive_until("comm_msg")[-1][1])["comm_id"] != comm["comm_id"]:
+            pass
+        self.send("comm_close", data={}, **comm)
+        return answer["data"]["states"]
+
+    def hang_up(self):
+        """Go without a word, as when the network fails."""
+        self.socket.shutdown()
+
+    def leave(self):
+        """Go as a closing tab does."""
+        self.hang_up()
+        address = f"{self.url}voila/api/shutdown/{self.kernel_id}"
+        request(address, "POST", **XSRF).raise_for_status()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.leave()
