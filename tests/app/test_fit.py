@@ -32,9 +32,9 @@ def page(host):
 def test_each_example_loads_and_slides(page, name):
     page.source.chooser[0].value = name
     page.slides.go(10**6)
-    assert page.slides.step == page.state.last_start > 0
+    assert page.slides.step == page.state.last_slide > 0
     assert "chase-hint" in page.message.value
-    assert page.rolled[-1] == pytest.approx(page.state.slide(page.slides.step).curve[-1])
+    assert page.rolled[-1] == pytest.approx(page.state.fit(page.slides.step).curve[-1])
 
 
 @pytest.mark.parametrize("window", [5, 201, 1501])
@@ -81,6 +81,64 @@ def test_a_drag_from_the_shelf_adds_one_pair(page):
     for z, done in (1j, False), (2j, False), (3j, True):
         page.poles._drag(Point("pole", 2), z, done)
     assert page.state.settings.poles == (3j, -3j)
+
+
+def test_found_poles_stay_to_be_dragged(page):
+    page.source.chooser[0].value = "Two resonances"
+    page.poles.find.click()
+    np.testing.assert_allclose(page.state.settings.poles, [3 + 0.3j, 7 + 0.5j], atol=0.01)
+    assert "Found 2 poles for samples 1 to 341" in page.message.value
+    first = page.state.settings.poles[0]
+    page.poles._drag(Point("pole", 1), 6 + 1j, True)
+    assert page.state.settings.poles == (first, 6 + 1j)
+    assert not page.poles.find.disabled
+
+
+def test_a_search_that_cannot_start_says_why(page):
+    page.window.value = 7
+    page.poles.find.click()
+    assert "9 unknowns" in page.message.value
+    page.degree.value = 0
+    page.poles.find.click()
+    assert "make it 1 to 30" in page.message.value
+    assert not page.poles.find.disabled
+
+
+def test_the_band_is_the_standard_error():
+    state = FitState(Series(np.arange(-1, 3), np.array([0.0, 1, 1, 3])), Settings(1, 4))
+    shown = state.fit(0)
+    np.testing.assert_allclose(shown.errors**2, 0.35 / 4 + 0.07 * (shown.grid - 0.5) ** 2)
+    state.change(Settings(3, 4))
+    assert state.fit(0).errors is None
+
+
+@pytest.mark.parametrize("span", [3, 50.5, 3000])
+def test_the_pieces_of_a_span_join(span):
+    x = np.cumsum(np.abs(NOISE))
+    found = FitState(Series(x, NOISE), Settings(0, 9, span=span)).rolling()(lambda _: None)
+    np.testing.assert_allclose(found, [NOISE[abs(x - at) <= span / 2].mean() for at in x])
+
+
+def test_a_window_of_time(page, host):
+    page.source.chooser[0].value = "CO₂ at Mauna Loa"
+    page.slides.go(1500)
+    rows = page.state.rows(1500)
+    page.unit.value = "days"
+    assert (page.window.value, page.state.rows(page.slides.step)) == (364, rows)
+    page.unit.value = "hours"
+    assert page.window.value == 364 * 24
+    page.window.value = 70 * 24
+    assert len(page.state.fit(page.slides.step).places) == 11
+    page.window.value = -1
+    assert "positive width" in page.message.value
+    assert page.window.value == 70 * 24
+    page.unit.value = "samples"
+    assert (page.window.value, page.state.settings.span) == (11, None)
+    page.unit.value = "days"
+    page.slides.go(10**6)
+    assert len(page.state.chase(page.slides.step, adding=True)[0].frame(0).nodes) == 12
+    page.source.chooser[0].value = "A noisy chirp"
+    assert (page.unit.value, page.window.value) == ("samples", 61)
 
 
 def test_an_ambiguous_file_waits_for_its_control(page):

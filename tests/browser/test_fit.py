@@ -84,6 +84,22 @@ def test_poles_playing_and_opening_a_slide(tab):
     expect(page.get_by_text("leaves the window")).to_be_visible()
 
 
+def test_finding_poles_and_a_span(tab):
+    tab.get_by_label("Data").select_option("Two resonances")
+    where, poles = tab.locator(".chase-fit-where"), tab.get_by_label("Poles", exact=True)
+    expect(where).to_contain_text("of 401")
+    tab.get_by_role("button", name="Find poles").click()
+    expect(tab.locator(".chase-message")).to_contain_text("Found 2 poles")
+    found = [complex(text.replace("i", "j")) for text in poles.input_value().split(", ")]
+    np.testing.assert_allclose(found, [3 + 0.3j, 7 + 0.5j], atol=0.01)
+    expect(tab.locator(".chase-fit-window polygon")).to_have_count(2)
+
+    tab.get_by_label("in", exact=True).select_option("units of x")
+    expect(tab.get_by_label("Window", exact=True)).to_have_value("8.5")
+    enter(tab, "Window", "0.5")
+    expect(where).to_contain_text("Samples 161 to 181 of 401")
+
+
 def test_an_upload_past_the_limit_is_refused(tab, tmp_path):
     (path := tmp_path / "large.csv").write_bytes(b"1,2\n" * (MAX_UPLOAD_BYTES // 4 + 1))
     upload(tab, path)

@@ -12,6 +12,7 @@ from explorer.notation import format_number
 from explorer.widgets.kit.plot import round_ticks
 
 MOST_POINTS = 2000  # in one path; beyond that only the extremes of each stretch are drawn
+_MOST_BAND_POINTS = 250
 _DATE_UNITS = {"Y": 365.25, "M": 30.44, "D": 1, "h": 1 / 24, "m": 1 / 1440, "s": 1 / 86400}
 
 
@@ -55,6 +56,19 @@ class Chart:
             steps = (f"{'L' if on else 'M'}{100 * a:.2f} {100 * b:.2f}h0" for a, b, on in points)
             paths.append(f'<path class="chase-{style} chase-{name}" d="{"".join(steps)}"/>')
         return "".join(paths)
+
+    def band(self, x: Array, y: Array, half_width: Array) -> str:
+        """The area within `half_width` of y's real and imaginary parts."""
+        kept = np.flatnonzero(np.isfinite(y) & ~np.isnan(half_width))
+        kept = np.union1d(kept[:: 1 + len(kept) // _MOST_BAND_POINTS], kept[-1:])
+        across, areas = _share(x[np.r_[kept, kept[::-1]]], self._across), []
+        for name, part in zip(("real", "imag"), _parts(y[kept]), strict=False):
+            with np.errstate(all="ignore"):
+                edges = np.r_[part + half_width[kept], (part - half_width[kept])[::-1]]
+                up = np.clip(_share(edges, self._up), -1, 2)
+            points = " ".join(f"{a:.2f},{b:.2f}" for a, b in (100 * np.c_[across, 1 - up]).tolist())
+            areas.append(f'<polygon class="chase-band chase-{name}" points="{points}"/>')
+        return "".join(areas)
 
     def html(self, paths: str, label: str) -> str:
         box = 'viewBox="0 0 100 100" preserveAspectRatio="none"'

@@ -10,9 +10,12 @@ from explorer.files.tables import Series, read_table
 
 
 class Settings(NamedTuple):
+    """A window holds `window` samples, or if there is a `span`, that width of the axis."""
+
     degree: int
     window: int
     poles: tuple[complex, ...] = ()
+    span: float | None = None
 
 
 class Example(NamedTuple):
@@ -49,7 +52,7 @@ def _resonances() -> Example:
     x = np.linspace(0, 10, 401)
     y = 0.3 / (x - (3 + 0.3j)) + 0.6j / (x - (7 + 0.5j))
     y += 0.01 * (rng.normal(size=len(x)) + 1j * rng.normal(size=len(x)))
-    story = "Made up, with complex values. One pole is in place; find the other, near 7."
+    story = "Made up, and complex. One pole is in place: add the other near 7, or press Find poles."
     series = Series(x, y, x_name="frequency", y_name="response")
     return Example(series, Settings(2, 341, (3 + 0.3j,)), story)
 

@@ -1,6 +1,5 @@
 """The Fit tab's controls, and how they bear on one another."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -15,6 +14,7 @@ from explorer.app.fit.state import FitState, first_settings
 from explorer.arrays import Array
 from explorer.exceptions import InputError
 from explorer.files.tables import Series
+from explorer.fitting import Fit
 from explorer.widgets.kit import (
     Download,
     Job,
@@ -24,12 +24,12 @@ from explorer.widgets.kit import (
     column,
     field,
     row,
-    set_visible,
     styled,
 )
 from explorer.widgets.kit.message import sentence
-from explorer.widgets.views.transport import Transport
+from explorer.widgets.parts import Transport
 
+_SAMPLES = "samples"
 _TIPS = {
     "First": "Go to the first window",
     "Back": "Slide back by one sample (←)",
@@ -38,25 +38,6 @@ _TIPS = {
     "Last": "Go to the last window",
     "Slide": "Drag the window along the data",
 }
-
-
-class _Slides(Transport):
-    """The transport of a chase, with slides for steps and no phases."""
-
-    def __init__(self, draw: Callable[[int], object]) -> None:
-        super().__init__(draw)
-        self._slider.description = "Slide"
-        self._speed.value = 30
-        for unused in self._phase, self._whole:
-            set_visible(unused, False)
-        for control in self.widget.children:
-            control.tooltip = _TIPS.get(getattr(control, "description", ""), control.tooltip)
-
-    def resize(self, last: int, start: int) -> None:
-        self._echo = True
-        self._length = self._slider.max = last
-        self._echo = False
-        self._set(start)
 
 
 class FitPage:
@@ -68,24 +49,29 @@ class FitPage:
         guard = self.message.guard
         self.rolled: Array | None = None
         self._story = ""
-        self._echo = self._cannot_fit = self._skipped = False
-        self._rolling, self._opening = Job(self.message), Job(self.message)
+        self._cannot_fit = self._skipped = False
+        self._rolling, self._opening, self._finding = (Job(self.message) for _ in range(3))
 
         self.degree = field(widgets.IntText(description="Degree"), "One less than the unknowns")
         self.window = field(
-            widgets.IntText(description="Window"), "How many samples each fit sees", "chase-wide"
+            widgets.FloatText(description="Window"), "How much each fit sees", "chase-wide"
         )
-        for control in self.degree, self.window:
-            control.observe(guard(self._typed), "value")
+        self.unit = field(
+            widgets.Dropdown(description="in", options=[_SAMPLES]),
+            "A window is a number of samples, or a width in x, which suits uneven samples",
+        )
+        self.degree.observe(guard(self._degree_typed), "value")
+        self.window.observe(guard(self._window_typed), "value")
+        self.unit.observe(guard(self._unit_chosen), "value")
         self.source = Source(self.message, self._load, self._hold_download)
         self.download = Download(
             "Download CSV", guard(self._csv), "x, y and each sample's value from its own window"
         )
         self.plots = Plots(
-            guard(lambda at: self.slides.go(self.state.start_around(at))), self._catch_up
+            guard(lambda at: self.slides.go(self.state.slide_at(at))), self._catch_up
         )
-        self.poles = PoleEditor(self.message, self._set_poles)
-        self.slides = _Slides(guard(self._draw))
+        self.poles = PoleEditor(self.message, self._set_poles, self._find_poles)
+        self.slides = Transport(guard(self._draw), noun="Slide", speed=30, tips=_TIPS)
         openers = [
             button(
                 f"Open the {name}", f"Step through {tip} on Explore", guard(partial(self.open, add))
@@ -96,13 +82,17 @@ class FitPage:
             )
         ]
         stage = widgets.Box([styled(self.plots.widget, "chase-fit-plots"), self.poles.widget])
-        jobs = (self.source.progress, self._rolling.widget, self._opening.widget)
+        jobs = [job.widget for job in (self._rolling, self._opening, self._finding)]
         self.widget = column(
             styled(
-                row(*self.source.chooser, self.degree, self.window, self.download), "chase-toolbar"
+                row(*self.source.chooser, self.degree, self.window, self.unit, self.download),
+                "chase-toolbar",
             ),
             styled(self.source.columns, "chase-toolbar"),
-            styled(row(styled(self.message, "chase-grow"), *jobs), "chase-fit-status"),
+            styled(
+                row(styled(self.message, "chase-grow"), self.source.progress, *jobs),
+                "chase-fit-status",
+            ),
             styled(stage, "chase-fit-stage"),
             card("", row(styled(self.slides.widget, "chase-fit-slides"), *openers)),
         )
@@ -117,46 +107,101 @@ class FitPage:
         """Other columns of the same file keep the degree and the window."""
         is_same_file = story == self._story and len(series) > self.state.settings.degree
         if settings is None:
-            kept = is_same_file and self.state.settings._replace(poles=())
-            settings = kept or first_settings(series)
+            settings = first_settings(series)
+            if is_same_file:
+                is_same_x = np.array_equal(series.axis(), self.state.series.axis())
+                kept = self.state.settings._replace(poles=())
+                settings = kept if is_same_x else kept._replace(span=None)
         self.state, self._story = FitState(series, settings), story
         self.download.disabled = False
         self.slides.pause()
         self.plots.load(self.state)
         self.poles.load(self.state)
+        if self.unit.options != (options := (_SAMPLES, *self.state.units)):
+            self.unit.options = options
         self._changed(self.slides.step if is_same_file else 0)
 
-    def _typed(self, _: object) -> None:
-        if not self._echo:
-            wanted = self.state.settings._replace(
-                degree=self.degree.value, window=self.window.value
-            )
-            self._change(wanted)
+    # Each control also reports the values that `_show_settings` gives it. These change nothing.
+
+    def _degree_typed(self, _: object) -> None:
+        if self.degree.value != self.state.settings.degree:
+            self._change(self.state.settings._replace(degree=self.degree.value))
+
+    def _window_typed(self, _: object) -> None:
+        settings, size = self.state.settings, self.window.value
+        if size == self._window_size():
+            return
+        if settings.span:
+            self._change(settings._replace(span=size * self.state.units[self.unit.value]))
+        else:
+            self._change(settings._replace(window=round(np.nan_to_num(size))))
+
+    def _unit_chosen(self, _: object) -> None:
+        """The window stays about as large as it is."""
+        state, settings = self.state, self.state.settings
+        if bool(settings.span) == (self.unit.value != _SAMPLES):
+            self._show_settings()
+            return
+        rows = state.rows(self.slides.step)
+        if settings.span:
+            self._change(settings._replace(window=rows.stop - rows.start, span=None))
+        else:
+            unit = state.units[self.unit.value]
+            width = np.ptp(state.places[rows]) / unit
+            self._change(settings._replace(span=float(f"{width or 1:.3g}") * unit))
+
+    def _window_size(self) -> float:
+        _, window, _, span = self.state.settings
+        return float(f"{span / self.state.units[self.unit.value]:.14g}") if span else window
+
+    def _show_settings(self) -> None:
+        if not self.state.settings.span:
+            self.unit.value = _SAMPLES
+        self.degree.value, self.window.value = self.state.settings.degree, self._window_size()
 
     def _set_poles(self, poles: list[complex], done: bool) -> None:
         self._change(self.state.with_poles(poles), done)
 
+    def _find_poles(self) -> None:
+        self.slides.pause()
+        state, settings, rows = self.state, self.state.settings, self.state.rows(self.slides.step)
+        search = state.pole_search(self.slides.step)
+
+        def place(found: Fit) -> None:
+            if self.state is not state or state.settings != settings:
+                self.message.info("The settings changed during the search: press Find poles again.")
+                return
+            self._set_poles(found.poles.astype(complex).tolist(), True)
+            self.poles.show_all()
+            count, where = len(found.poles), f"samples {rows.start + 1} to {rows.stop}"
+            self.message.info(
+                f"Found {count} pole{'s' * (count > 1)} for {where}, with the residual "
+                f"{found.residual:.4g}. Drag them, or slide the window past them."
+                if count
+                else f"No poles were found that fit {where} better than a polynomial."
+            )
+
+        self.poles.find.disabled = True
+        enable = partial(setattr, self.poles.find, "disabled", False)
+        self._finding.start(lambda _: search(), place, ended=enable)
+
     def _change(self, settings: Settings, done: bool = True) -> None:
-        middle = self.slides.step + self.state.settings.window // 2
+        middle = self.state.middle(self.slides.step)
         try:
             self.state.change(settings)
-        finally:
-            self._echo_settings()
-        self._changed(middle - self.state.settings.window // 2, done)
-        if settings.window != (window := self.state.settings.window):
+        except InputError:
+            self._show_settings()
+            raise
+        self._changed(self.state.slide_around(middle), done)
+        if settings.window != (window := self.state.settings.window) and not settings.span:
             bound = "needs at least" if window > settings.window else "can hold at most"
             self.message.info(f"The window {bound} {window} samples here.")
 
-    def _echo_settings(self) -> None:
-        self._echo = True
-        self.degree.value, self.window.value, _ = self.state.settings
-        self._echo = False
-
-    def _changed(self, start: int, done: bool = True) -> None:
+    def _changed(self, slide: int, done: bool = True) -> None:
         """The curve along the whole series waits for the end of a drag."""
-        self._echo_settings()
+        self._show_settings()
         self._tell_story()
-        self.slides.resize(self.state.last_start, start)
+        self.slides.resize(self.state.last_slide, slide)
         self._rolled(None)
         if done:
             self._rolling.start(self.state.rolling(), self._rolled)
@@ -175,20 +220,20 @@ class FitPage:
                 f"{gaps} samples get no value: their windows have too few distinct x."
             )
 
-    def _draw(self, start: int) -> None:
+    def _draw(self, slide: int) -> None:
         self._skipped = self.plots.is_behind
         if self._skipped:
             return
-        slide = None
+        fit = None
         try:
-            slide = self.state.slide(start)
+            fit = self.state.fit(slide)
             if self._cannot_fit:
                 self._tell_story()
         except InputError as error:
             self._cannot_fit = True
             self.message.warn(f"This window has no fit. {sentence(str(error))}.")
-        self.plots.show_window(start, slide)
-        self.poles.follow(start)
+        self.plots.show_window(slide, fit)
+        self.poles.follow(slide)
         self.plots.end_picture()
 
     def _catch_up(self) -> None:

@@ -18,7 +18,7 @@ from explorer.widgets.kit.layout import static
 class _Grip(anywidget.AnyWidget):
     """Lies over a plot, and tells how far along it the pointer has dragged the window."""
 
-    _esm = static("grip.js")
+    _esm = static("grip.js", "explorer.app")
     fraction = traitlets.Float(-1).tag(sync=True)
     sent = traitlets.Int(0).tag(sync=True)  # pictures
     seen = traitlets.Int(-1).tag(sync=True)  # the last that the browser painted, once there is one
@@ -76,29 +76,35 @@ class Plots:
         curve = "" if values is None else self._chart.paths(self._state.places, values, "curve")
         self._whole.value = self._chart.html(self._line + curve, "All samples, smoothed")
 
-    def show_window(self, start: int, slide: WindowFit | None) -> None:
-        """`slide` is None for a window that cannot be fitted."""
-        state, span = self._state, self._state.span(start)
-        places, y = state.places[span], state.samples.y[span]
-        self._grip.band = [self._chart.along(places[0]), self._chart.along(places[-1])]
+    def show_window(self, slide: int, fit: WindowFit | None) -> None:
+        """`fit` is None for a window that cannot be fitted."""
+        state, rows = self._state, self._state.rows(slide)
+        places, y = state.places[rows], state.samples.y[rows]
+        self._grip.band = [self._chart.along(end) for end in state.extent(slide)]
         chart = Chart(places, y, self._origin)
-        curve = chart.paths(slide.grid, slide.curve, "curve") if slide else ""
-        self._window.value = chart.html(chart.paths(places, y, "dots") + curve, "The window's fit")
-        residuals = slide.residuals if slide else np.full(len(places), np.nan)
+        paths = chart.paths(places, y, "dots")
+        if fit:
+            paths += chart.paths(fit.grid, fit.curve, "curve")
+        if fit and fit.errors is not None:
+            paths = chart.band(fit.grid, fit.curve, 2 * fit.errors) + paths
+        self._window.value = chart.html(paths, "The window's fit")
+        residuals = fit.residuals if fit else np.full(len(places), np.nan)
         chart = Chart(places, residuals, self._origin, about_zero=True)
         self._residual.value = chart.html(chart.paths(places, residuals, "dots"), "The residual")
 
         keys = [("dots chase-real", "●", "samples"), ("curve chase-real", "―", "fit")]
         if np.iscomplexobj(y):
             keys.append(("dots chase-imag", "■", "Im samples"))
-        if slide and np.iscomplexobj(slide.curve):
+        if fit and np.iscomplexobj(fit.curve):
             keys.append(("curve chase-imag", "╌", "Im fit"))
+        if fit and fit.errors is not None:
+            keys.append(("band chase-real", "█", "±2 standard errors"))
         self._where.value = (
-            f"Samples {span.start + 1} to {span.stop} of {len(state.samples)}."
+            f"Samples {rows.start + 1} to {rows.stop} of {len(state.samples)}."
             + "".join(
                 f' &ensp;<b class="chase-{style}">{sign}</b>&nbsp;{name}'
                 for style, sign, name in keys
             )
         )
-        norm = f"Its weighted 2-norm is {slide.residual:.4g}." if slide else "This window has none."
+        norm = f"Its weighted 2-norm is {fit.residual:.4g}." if fit else "This window has none."
         self._norm.value = f"y minus the fit. {norm}"

@@ -20,9 +20,12 @@ Change = Callable[[list[complex], bool], object]
 
 
 class PoleEditor:
-    """Calls `change(poles, done)`, where `done` is False in the middle of a drag."""
+    """Calls `change(poles, done)`, where `done` is False in the middle of a drag.
 
-    def __init__(self, message: Message, change: Change) -> None:
+    Find poles calls `find()`.
+    """
+
+    def __init__(self, message: Message, change: Change, find: Callable[[], object]) -> None:
         guard, self._change = message.guard, change
         self._selected: int | None = None
         self._before_drag: list[complex] | None = None
@@ -39,6 +42,11 @@ class PoleEditor:
         self.paired = switch("In pairs", "Place and move each pole with its conjugate", None)
         self._remove = button("Remove", "Send the selected pole to ∞", guard(self._remove_selected))
         self._clear = button("Clear", "Send all poles to ∞", guard(lambda: change([], True)))
+        self.find = button(
+            "Find poles",
+            "Put as many poles as the degree where they fit this window best",
+            guard(find),
+        )
         self._about = widgets.Label()
         self.widget = card(
             "Poles",
@@ -46,7 +54,7 @@ class PoleEditor:
             self.plane.figure,
             styled(self._about, "chase-fit-axis", "tex2jax_ignore", "mathjax_ignore"),
             self.plane.tools,
-            row(self.paired, self._remove, self._clear),
+            row(self.find, self.paired, self._remove, self._clear),
             row(self.text),
         )
 
@@ -57,10 +65,10 @@ class PoleEditor:
         self.show(0)
         self.plane.fit()
 
-    def show(self, start: int) -> None:
-        self._start = start
-        degree, _, poles = self._state.settings
-        nodes = self._state.samples.x[self._state.span(start)]
+    def show(self, slide: int) -> None:
+        self._slide = slide
+        degree, _, poles, _ = self._state.settings
+        nodes = self._state.samples.x[self._state.rows(slide)]
         picks = np.linspace(0, len(nodes) - 1, min(len(nodes), MOST_NODES_DRAWN)).round()
         if self._selected is not None and self._selected >= len(poles):
             self._selected = None
@@ -74,22 +82,22 @@ class PoleEditor:
         if written != self._written:  # or a playing window would wipe what is being typed
             self._written = self.text.value = written
 
-    def follow(self, start: int) -> None:
+    def follow(self, slide: int) -> None:
         """Show changed poles at once, and another window soon."""
-        loop, is_waiting, self._wanted = running_loop(), self._wanted is not None, start
-        if loop is None or start == self._start:
+        loop, is_waiting, self._wanted = running_loop(), self._wanted is not None, slide
+        if loop is None or slide == self._slide:
             self._follow_now()
         elif not is_waiting:
             loop.call_later(_FOLLOW_DELAY, self._catch_up)
 
     def _follow_now(self) -> None:
-        start, self._wanted = self._wanted, None
-        if start is None:
+        slide, self._wanted = self._wanted, None
+        if slide is None:
             return
-        is_new = start != self._start
-        self.show(start)
+        is_new = slide != self._slide
+        self.show(slide)
         if is_new and self._before_drag is None:
-            for z in self._state.samples.x[self._state.span(start)][[0, -1]]:
+            for z in self._state.samples.x[self._state.rows(slide)][[0, -1]]:
                 self.plane.reveal(complex(z))
 
     @property
@@ -101,7 +109,7 @@ class PoleEditor:
 
     def _select(self, point: Point) -> None:
         self._selected = point.position if point.kind == "pole" else None
-        self.show(self._start)
+        self.show(self._slide)
 
     def _remove_selected(self) -> None:
         index, self._selected = self._selected, None
@@ -120,5 +128,9 @@ class PoleEditor:
     def _typed(self, _: object) -> None:
         if self.text.value != self._written:
             self._change(parse_poles(self.text.value), True)
-            self.show(self._start)
-            self.plane.fit()
+            self.show_all()
+
+    def show_all(self) -> None:
+        """Zoom so that every pole is in sight."""
+        self.show(self._slide)
+        self.plane.fit()
