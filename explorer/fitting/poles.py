@@ -28,7 +28,7 @@ _FAR = 1e13  # widths of the samples: a pole beyond is at ∞
 _ROUNDING = 1e-15  # of ‖w·y‖
 # How near a pole may come to the samples' stretch, in gaps between the samples there. A nearer
 # one makes a spike that the samples hardly see, so it has to lower the residual by far.
-_WIDE_MARGIN, _NARROW_MARGIN = 0.5, 0.01
+_SMOOTH_MARGIN, _WIDE_MARGIN, _NARROW_MARGIN = 10, 0.5, 0.01
 _CHANCE = 30  # variances of the noise, by which a pole may lower the sum of squares by luck
 
 
@@ -200,7 +200,9 @@ class _Problem:
             return trial
         width, poles = self.x[-1] - self.x[0], trial.poles
         nearest, gaps = self._nearest(poles)
-        is_near = np.abs(poles - nearest) < np.minimum(10 * gaps, np.maximum(gaps, width / 20))
+        is_near = np.abs(poles - nearest) < np.minimum(
+            _SMOOTH_MARGIN * gaps, np.maximum(gaps, width / 20)
+        )
         for k in np.flatnonzero(is_near & ((poles.imag >= 0) | (not self.is_real))):
             moved = poles.copy()  # `fit` takes the conjugate along
             moved[k] = _away(poles, nearest, width / 2)[k]
@@ -240,7 +242,10 @@ def _search(samples: Samples, degree: int) -> Array:
         best = wide.descend(wide.relocate(_best(polynomial, wide.fit(best.poles))))
     nearer = narrow.descend(narrow.relocate(best))
     best = nearer if wide.is_significant(nearer, best) else best
-    return _best(narrow.without_spikes(best), polynomial).poles
+    best = narrow.without_spikes(best)
+    if best.residual > polynomial.residual:  # the spikes were all that it had gained
+        best = _Problem(samples, degree, _SMOOTH_MARGIN, most).descend(polynomial)
+    return best.poles
 
 
 def _one_of_each_pair(poles: Array, low: float, high: float) -> Array:

@@ -94,7 +94,8 @@ class Window:
         if isinstance(self.basis, Polynomials) or len(self.basis) <= len(poles):
             return changed.rebuilt()
         old, new = (np.append(self.scaling.nodes(pole), np.inf)[0] for pole in (gone, come))
-        return changed._with_basis(self.basis.replace_pole(old, new))
+        changed = changed._with_basis(self.basis.replace_pole(old, new))
+        return changed.rebuilt() if changed.data is None else changed
 
     def without_chases(self) -> "Window":
         return replace(self, chases=())

@@ -174,7 +174,7 @@ def test_odd_series_are_drawn(page, rows):
 
 def test_a_window_without_a_fit_says_so(page):
     page.source.receive("ties.csv", "".join(f"{max(k, 20)},{k}\n" for k in range(40)).encode())
-    page.slides.go(0)
+    page.slides.go(1)
     assert "This window has no fit" in page.message.value
     page.slides.go(30)
     assert "no fit" not in page.message.value

@@ -133,6 +133,13 @@ def test_several_series_and_a_spike_in_one(poles):
         window.add(99, 1.0)
 
 
+def test_replacing_a_pole_beside_a_far_sample():
+    x, y = np.append(X[:12], 1e7), Y[:13]
+    window = SlidingFit(x, y, 2, poles=[-3])
+    window.replace_pole(-3, -5)
+    assert_close(window.fit(x), exact_fit(x, y, 2, poles=[-5])[0](x), 1e-9)
+
+
 def test_complex_samples_may_join_real_ones():
     window = SlidingFit([0, 1], [0, 1], 1)
     before = window.fit
