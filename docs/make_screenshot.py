@@ -6,7 +6,7 @@ from pathlib import Path
 from tests.browser.explore import press, says
 from tests.servers import Server, chromium, visitor
 
-STEP = 6
+STEP = 5
 
 
 def main() -> None:

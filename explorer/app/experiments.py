@@ -57,7 +57,7 @@ class ExperimentsPage:
         self._legend, self._table = note(""), TableView()
         self._views: list[MetricPlot] = []
         self._grid = styled(widgets.Box(), "chase-panels")
-        self._choice.observe(guard(lambda _: self._describe()), "value")
+        self._choice.observe(guard(lambda _: self._chosen()), "value")
         self._case.observe(guard(lambda _: self._draw()), "value")
 
         self._findings = column(
@@ -85,14 +85,17 @@ class ExperimentsPage:
             self._message,
         )
         self._head = self.widget.children
-        self._describe()
+        self._chosen()
 
-    def _describe(self) -> None:
-        if self.results is not None:
-            self._run_job.cancel()
-        self.results, self.widget.children = None, self._head
+    def _chosen(self) -> None:
+        """A small experiment starts by itself. One of the paper's size waits for Run."""
+        self._run_job.stop()
         self._summary.value = escape(self._choice.value.summary)
-        self._message.hint("Press Run. A click on a point then opens its downdate on Explore.")
+        if self._size.value:
+            self.results, self.widget.children = None, self._head
+            self._message.hint("Press Run. A click on a point then opens its downdate on Explore.")
+        else:
+            self.run()
 
     def run(self) -> None:
         self.results = None

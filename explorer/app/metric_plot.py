@@ -3,15 +3,13 @@
 import math
 from collections.abc import Callable, Sequence
 from html import escape
-from typing import Any
 
 import bqplot
 import numpy as np
 
 from explorer.experiments.results import Panel
 from explorer.widgets.kit import LogPlot, card, heading
-from explorer.widgets.kit.plot import linear_scale, set_points, set_range
-from explorer.widgets.views.matrix import blank_image
+from explorer.widgets.kit.plot import backdrop, set_points, set_range
 
 LOWEST, HIGHEST = -17, 3  # exponents
 
@@ -22,12 +20,8 @@ class MetricPlot(LogPlot):
     def __init__(self, picked: Callable[[str, int], object]) -> None:
         super().__init__("stage", low=10.0**LOWEST, high=10.0**HIGHEST, legend=False)
         self._picked, self._panel, self._title = picked, Panel(""), heading("")
-        # Only an image reports where it was clicked, so a blank one lies under the curves.
-        unit = {"x": linear_scale(), "y": linear_scale()}
-        backdrop = bqplot.Image(image=blank_image(), scales=unit)
-        backdrop.on_element_click(self._clicked)
         self._bound = bqplot.Lines(scales=self.scales, colors=["#98a2b3"], stroke_width=4)
-        self.figure.marks = [backdrop, self._bound, *self.figure.marks]
+        self.figure.marks = [backdrop(self._clicked), self._bound, *self.figure.marks]
         self.widget = card("", self._title, self.figure)
 
     def draw(self, metric: str, panel: Panel, methods: Sequence[str], length: int) -> None:
@@ -49,8 +43,7 @@ class MetricPlot(LogPlot):
         series = {name: lines.get(name, ([], [])) for name in methods}
         self.show(series, None if panel.stage else (0, length))
 
-    def _clicked(self, _: object, event: dict[str, Any]) -> None:
-        click = complex(event["data"]["click_x"], event["data"]["click_y"])
+    def _clicked(self, click: complex) -> None:
         across, decades = self.scales["x"], math.log10(self._high / self._low)
         points = [
             (

@@ -6,7 +6,6 @@ from html import escape
 from importlib import import_module
 from typing import Any
 
-import anywidget
 import ipywidgets as widgets
 
 from explorer.algorithms.basis import Basis
@@ -14,13 +13,9 @@ from explorer.app.explore import ExplorePage
 from explorer.files.notebooks import NOTEBOOKS
 from explorer.tape import Chase
 from explorer.widgets.kit import Message, button, column, note, row, styled
-from explorer.widgets.kit.layout import load_styles, static
+from explorer.widgets.kit.layout import load_styles
 
 TABS = ("Explore", "Compare", "Experiments", "Fit", "Debug")
-
-
-class _Watchdog(anywidget.AnyWidget):
-    _esm = static("watchdog.js")
 
 
 class App:
@@ -44,7 +39,6 @@ class App:
                 styled(widgets.HTML(_lessons_menu()), "chase-menu"),
                 styled(self.tabs, "chase-tabs"),
                 styled(notice, "chase-notice"),
-                styled(_Watchdog(), "chase-watchdog"),
             ]
         )
         styled(self.widget, "chase-app")
@@ -84,9 +78,10 @@ class App:
 def _lessons_menu() -> str:
     """Links to the lessons that ship with the package, under their own titles."""
     links = []
-    for path in sorted(NOTEBOOKS.glob("lessons/*.ipynb")):
+    for path in [*sorted(NOTEBOOKS.glob("lessons/*.ipynb")), NOTEBOOKS / "explore.ipynb"]:
+        address = path.relative_to(NOTEBOOKS).as_posix()
         title = json.loads(path.read_bytes())["metadata"].get("title", path.stem)
-        links.append(f'<a href="lessons/{escape(path.name)}" target="_blank">{escape(title)}</a>')
+        links.append(f'<a href="{escape(address)}" target="_blank">{escape(title)}</a>')
     return f"<details><summary>Lessons</summary><nav>{''.join(links)}</nav></details>"
 
 

@@ -1,4 +1,4 @@
-"""A scene in a link. It rides after the #, which no server sees and no URL prefix disturbs."""
+"""A scene in a link. It follows the #, so no server sees it and any URL prefix works."""
 
 import base64
 import zlib

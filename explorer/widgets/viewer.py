@@ -10,7 +10,6 @@ from explorer.player.packing import Flag
 from explorer.tape import Chase
 from explorer.widgets.kit import Message, styled
 from explorer.widgets.player import Player, chase_of, with_page
-from explorer.widgets.views.plane import Plane
 
 __all__ = ["Illustrated", "Viewer", "chase_of", "show"]
 
@@ -70,15 +69,6 @@ class Viewer(Illustrated):
         self.player.load(chase, step, fault, extras=extras)
         if self.step == before:
             self._on_step(before)
-
-
-def show_points(plane: Plane, chase: Chase) -> bool:
-    """Put the nodes and poles that a chase ends with on a plane, if it knows them."""
-    end = chase.frame(-1)
-    if end.nodes is None:
-        return False
-    plane.show(end.nodes, end.weights, end.poles if chase.pencil else None, ringed=chase.shift)
-    return True
 
 
 def show(chase_or_basis: Chase | Basis, step: int = 0) -> Player:

@@ -1,5 +1,6 @@
 """The Explore tab's widgets, with no browser."""
 
+import asyncio
 import gc
 from functools import partial
 
@@ -8,14 +9,52 @@ import pytest
 from ipywidgets.widgets.widget import _instances
 
 from explorer import Chase, Polynomials
-from explorer.app.explore.state import MAX_UNDO, PRESETS
+from explorer.app.explore.state import PRESETS
 from explorer.app.shell import App
-from explorer.scene import Method
+from explorer.scene import Method, Operation, Scene
+from explorer.scene.history import MAX_UNDO
+from explorer.widgets.views.pointer import Pointer
+from tests.widgets.mouse import click, parts
 
 
 @pytest.fixture
 def app():
     return App()
+
+
+def pointer(app):
+    return next(part for part in parts(app.widget) if isinstance(part, Pointer))
+
+
+def test_it_opens_on_real_nodes(app):
+    assert np.isrealobj(app.basis.nodes)
+    assert app.basis.nodes[:-1].min() < app.basis.nodes[-1] < app.basis.nodes[:-1].max()
+    assert "Press Next" in app.explore.message.value
+
+
+def test_a_large_build_runs_in_a_thread_and_can_be_cancelled(app):
+    page = app.explore
+    cancel = next(one for one in parts(page.widget) if getattr(one, "description", "") == "Cancel")
+    damaged = Scene.of(range(200), [1] * 200, operations=(Operation("update", 5),))
+
+    async def until(condition):
+        async with asyncio.timeout(90):
+            while not condition():
+                await asyncio.sleep(0.01)
+
+    async def visit():
+        page.act(partial(page.state.load_preset, "Chebyshev", 300))
+        cancel.click()
+        assert "Cancelled" in page.message.value
+        assert (len(app.basis), page.state.can_undo) == (7, False)
+        page.act(partial(page.state.load_preset, "Chebyshev", 200))
+        assert len(app.basis) == 7
+        await until(lambda: len(page.viewer.player.frame.H) == 200)
+        page.act(partial(page.state.open, damaged))
+        await until(lambda: "a node at 5 already" in page.message.value)
+        assert page.state.scene.preset == "Chebyshev"
+
+    asyncio.run(visit())
 
 
 def test_every_preset_draws(app):
@@ -75,7 +114,8 @@ def test_another_tabs_chase_leaves_the_scene(app, bare):
     assert page.viewer.chase is chase
     assert "&lt;i&gt;k = 1" in page.message.value
     page.viewer.go(1)
-    page.act(partial(page.state.add_node, 9), edits=True)
+    click(pointer(app), 0.31 + 0.77j)
+    assert "another tab" in page.message.value
     assert page.state.scene == scene
     page.act(lambda: None)
     assert (page.viewer.chase, page.viewer.step) == (page.state.outcome.chase, 4)

@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
 
 from explorer import InputError
-from explorer.app.explore.state import MAX_UNDO, PRESETS, ExploreState
+from explorer.app.explore.state import PRESETS, ExploreState
 from explorer.files.scenes_json import read_scene, write_scene
 from explorer.scene import MAX_NODES, MAX_OPERATIONS, Method, Point, Replayer, Scene
+from explorer.scene.history import MAX_UNDO
 
 INF = complex("inf")
 # A coarse grid, so that points often fall on one another.

@@ -6,8 +6,26 @@ from playwright.sync_api import expect
 
 from tests.servers import wait_until
 
+# The menu that holds each of these controls.
+MENUS = {
+    "Share": ("Copy link", "Save scene", "Open scene"),
+    "Type": ("At", "Weight", "Selected", "Add node", "Place pole", "Apply"),
+    "View": ("Snap", "Pan", "Show all"),
+    "Options": ("Phase", "Speed", "Whole similarity"),
+}
+
+
+def reach(page, label):
+    """Open the menu that holds a control, if one does."""
+    menus = [menu for menu, labels in MENUS.items() if label in labels]
+    for menu in ["Export"] if re.search(r"\(\.\w+\)$", label) else menus:
+        opener = page.get_by_role("button", name=re.compile(f"^{menu}( ▾)?$")).first
+        if opener.get_attribute("aria-expanded") != "true":
+            opener.click()
+
 
 def press(page, label):
+    reach(page, label)
     page.get_by_role("button", name=label, exact=True).first.click()
 
 
@@ -30,9 +48,9 @@ def markers(page):
 
 def spot(page, x, y):
     """The screen position of a place on the plane, whose axes here run from 0 to 1."""
-    glass = page.locator(".chase-plane image").first
-    glass.scroll_into_view_if_needed()
-    box = wait_until(lambda: (box := glass.bounding_box()) and box["width"] > 100 and box)
+    area = page.locator(".chase-plane-area").first
+    area.scroll_into_view_if_needed()
+    box = wait_until(lambda: (box := area.bounding_box()) and box["width"] > 100 and box)
     return box["x"] + box["width"] * x, box["y"] + box["height"] * (1 - y)
 
 
@@ -42,27 +60,27 @@ def centre(locator):
 
 
 def picture(page):
-    """The bytes of the picture of H."""
-    return page.locator(".chase-matrix image").first.evaluate(
-        """async (image) => {
-            const picture = new Image();
-            picture.src = image.getAttribute("href");
-            await picture.decode();
-            const canvas = new OffscreenCanvas(picture.width, picture.height);
-            const context = canvas.getContext("2d");
-            context.drawImage(picture, 0, 0);
-            return context.getImageData(0, 0, picture.width, picture.height).data.join();
+    """The picture of the matrices, once it has stopped turning."""
+    return page.locator(".chase-matrix").first.evaluate(
+        """async (canvas) => {
+            for (;;) {
+                const before = canvas.toDataURL();
+                for (let i = 0; i < 4; i++) await new Promise(requestAnimationFrame);
+                if (before === canvas.toDataURL()) return before;
+            }
         }"""
     )
 
 
 def type_in(page, label, text):
+    reach(page, label)
     field = page.get_by_label(label, exact=True)
     field.fill(str(text))
     field.press("Enter")
 
 
 def choose(page, name, **option):
+    reach(page, name)
     page.get_by_role("combobox", name=name).select_option(**option)
 
 

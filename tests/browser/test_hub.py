@@ -57,6 +57,7 @@ def step_and_copy_link(page, steps):
     for step in range(1, steps + 1):
         page.get_by_role("button", name="Next", exact=True).click()
         expect_step(page, step)
+    page.get_by_role("button", name="Share").click()
     page.get_by_role("button", name="Copy link").click()
     field = page.locator(".chase-link input")
     expect(field).to_have_value(re.compile("#scene="))

@@ -1,17 +1,23 @@
+import re
+
 import pytest
 from playwright.sync_api import expect
 
 from explorer.files.notebooks import NOTEBOOKS
+from tests.browser.explore import centre, markers, press, says, spot
 from tests.servers import run_all_cells
 
 LESSONS = [path.name for path in sorted(NOTEBOOKS.glob("lessons/*.ipynb"))]
 
 
-def test_the_app_links_to_all_seven(app):
+def test_the_app_links_to_all_eight(app):
     app.get_by_text("Lessons", exact=True).click()
     links = app.locator(".chase-menu a")
     assert len(LESSONS) == 7
-    assert [link.get_attribute("href") for link in links.all()] == [f"lessons/{n}" for n in LESSONS]
+    assert [link.get_attribute("href") for link in links.all()] == [
+        *(f"lessons/{name}" for name in LESSONS),
+        "explore.ipynb",
+    ]
 
 
 @pytest.mark.parametrize("name", LESSONS)
@@ -20,11 +26,12 @@ def test_a_lesson_under_voila(server, page, name):
     question = page.locator(".chase-predict")
     question.get_by_role("button").first.click()
     expect(question.locator(".chase-message")).to_contain_text(".")
-    expect(page.locator(".chase-lesson .chase-figure svg").first).to_be_visible()
-    expect(page.locator(".chase-lesson")).to_have_count(
-        (NOTEBOOKS / "lessons" / name).read_text("utf-8").count('"cell_type": "code"')
-    )
-    for viewer in page.locator(".chase-viewer").all():
+    source = (NOTEBOOKS / "lessons" / name).read_text("utf-8")
+    views = "ask_number|curves|error_plot|matrix|predict|sandbox|stepper|turntable"
+    expect(page.locator(".chase-lesson")).to_have_count(len(re.findall(rf'"({views})\(', source)))
+    expect(page.locator(".chase-lesson canvas").first).to_be_visible()
+    expect(page.locator(".jp-InputArea:visible", has_text="predict(")).to_have_count(0)
+    for viewer in page.locator(".chase-viewer", has=page.locator(".chase-transport")).all():
         viewer.get_by_role("button", name="Next").click()
         expect(viewer.locator(".chase-narration")).to_contain_text("Step 1 of")
     answer = page.locator(".jp-RenderedMarkdown details > :not(summary)").first
@@ -45,6 +52,40 @@ def test_dragging_a_node_off_the_line_fills_the_matrix(server, page):
     page.mouse.move(box["x"], box["y"] - 50, steps=5)
     page.mouse.up()
     expect(distance).to_contain_text("0.")
+
+
+def test_the_window_drags(server, page):
+    page.goto(f"{server.url}lessons/{LESSONS[6]}")
+    view = page.locator(".chase-lesson", has=page.locator(".chase-swept"))
+    expect(view).to_contain_text("Samples 10 to 24")
+    page.mouse.move(*spot(view, 0.18, 0.5))
+    page.mouse.down()
+    page.mouse.move(*spot(view, 1, 0.5), steps=5)
+    expect(view).to_contain_text("Samples 86 to 100")
+    page.mouse.up()
+
+
+@pytest.mark.parametrize("host", ["server", "lab"])
+def test_the_explore_notebook(request, page, host):
+    if host == "lab":
+        page.set_viewport_size({"width": 1366, "height": 2400})  # Lab draws only cells in sight
+        page.goto(request.getfixturevalue(host).link("explore.ipynb"))
+        run_all_cells(page)
+    else:
+        page.goto(request.getfixturevalue(host).url + "explore.ipynb")
+    says(page, "Step 0 of 9")
+    editor = page.locator(".chase-plane-editor")
+    page.mouse.click(*spot(editor, 0.6, 0.8))
+    says(page, "Step 0 of 11")
+    press(page, "Next")
+    expect(page.get_by_text("Step 1: bulge")).to_be_visible()
+    markers(editor).first.scroll_into_view_if_needed()
+    page.mouse.click(*centre(markers(editor).first))
+    page.keyboard.press("Delete")
+    says(page, "of 9")
+    page.keyboard.press("Control+z")
+    says(page, "of 11")
+    page.close()
 
 
 def test_a_lesson_in_jupyterlab(lab, page):

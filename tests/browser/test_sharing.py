@@ -56,9 +56,12 @@ def test_files_and_reload(app, tmp_path):
     expected = build(app)
     scene = download(app, "Save scene")
     files = {}
-    for label in ("Python code (.py)", "Matrices and tape (.npz)", "This step (.svg)"):
-        press(app, "Export ▾")
-        files[label[-4:-1].strip(".")] = download(app, label)
+    for kind, label in (
+        ("py", "Python code"),
+        ("npz", "Matrices and tape"),
+        ("svg", "This step"),
+    ):
+        files[kind] = download(app, f"{label} (.{kind})")
     basis = runpy.run_path(str(files["py"]))["basis"]
     with np.load(files["npz"]) as arrays:
         assert np.array_equal(arrays["H"], basis.H)

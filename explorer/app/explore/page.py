@@ -1,144 +1,125 @@
 """The Explore tab: it joins the state to the controls and the viewer."""
 
-from collections.abc import Callable
+import ipywidgets as widgets
 
 from explorer.algorithms.basis import Basis
-from explorer.app.explore.editor import Editor
+from explorer.app.explore.builder import Builder
+from explorer.app.explore.hints import hint
 from explorer.app.explore.sharing import Sharing
 from explorer.app.explore.state import ExploreState
 from explorer.app.explore.toolbar import Toolbar
-from explorer.exceptions import InputError
-from explorer.scene import Point, Replayed
+from explorer.scene import Replayed
 from explorer.tape import Chase
-from explorer.widgets.kit import Message, Redraw, button, column, row, set_visible, styled
-from explorer.widgets.viewer import Viewer, chase_of, show_points
+from explorer.widgets.kit import Job, Message, Redraw, button, column, row, set_visible, styled
+from explorer.widgets.viewer import Viewer, chase_of
+from explorer.widgets.views.editor import Action, Editor
 
-SLOW = 100  # nodes; from here on the page says that it is working
-_HINTS = {
-    "update": "{matrix} holds the recurrence of the {functions} that are orthogonal on these "
-    "nodes. The ringed node is new: step below to see rotations fit it in, and chase the bulge "
-    "that they make off the matrix. Click the plane to add a node, or drag one.",
-    "downdate": "Rotations bring the ringed node into a corner, where it is cut off. "
-    "Change the method to see another way.",
-    "replace_pole": "Only the last pole can be changed. Any other is swapped down to that place, "
-    "changed, and swapped back.",
-    "qr_step": "The wrong way: a QR step also cuts the node off, but see what it does to Qᴴw and "
-    "the weight error. Your nodes stay as they are.",
-}
+_FIRST_LESSON = '<a href="lessons/1-one-rotation.ipynb" target="_blank">New to this? Lesson 1 →</a>'
 
 
 class ExplorePage:
     def __init__(self) -> None:
-        self.state = ExploreState()
         self.message = Message()
+        self._job = Job(self.message)
+        self._builder = Builder(self._job)
+        self.state = ExploreState(self._builder.replay)
         self.visiting: Chase | None = None  # a chase from another tab, shown in the scene's place
+        self._caption = ""
         self._shown: Replayed | None = None
-        self._fitted: int | None = None  # the setting that the plane's view was fitted to
         self._refusal: Exception | None = None
         self._redraw = Redraw(self.message.guard(self._draw))
-        self._redraw_selection = Redraw(self.message.guard(lambda: self._editor.draw()))
         self._toolbar = Toolbar(self.state, self.act)
-        self._editor = Editor(self.state, self.act, self._select)
-        self._sharing = Sharing(self)
+        self._editor = Editor(self.state, self.act, self._share_axis)
         self.viewer = Viewer(beside=self._editor.widget, on_step=self._stepped)
+        self._sharing = Sharing(self)
+        self._toolbar.right.children += (self._sharing.widget,)
         self._adopt = button(
             "Edit these nodes",
             "Make a scene of the nodes shown",
             lambda: self.act(self._adopt_visit),
         )
-        self._visit = row(
-            button(
-                "Return to my scene",
-                "Leave this chase",
-                lambda: self.act(lambda: None),
-                primary=True,
-            ),
-            self._adopt,
+        back = button(
+            "Return to my scene", "Leave this chase", lambda: self.act(lambda: None), primary=True
         )
+        self._visit = row(back, self._adopt)
         self._editor.widget.children += (self._visit,)
-        self.widget = column(
-            self._toolbar.widget,
-            styled(row(styled(self.message, "chase-grow"), self._sharing.widget), "chase-status"),
-            self.viewer,
+        self._lesson = styled(widgets.HTML(_FIRST_LESSON), "chase-offer")
+        status = row(
+            styled(self.message, "chase-grow"), self._job.widget, self._sharing.status, self._lesson
         )
+        self.widget = column(self._toolbar.widget, styled(status, "chase-status"), self.viewer)
         styled(self.widget, "chase-explore")
+        self._editor.draw()
         self._draw()
 
-    def act(self, action: Callable[[], object], size: int = 0, *, edits: bool = False) -> None:
+    def act(self, action: Action, dragged: bool = False) -> None:
         """Run an action on the state, and show its result or the reason that it was refused.
 
-        `size` is the number of nodes that it will make. One that `edits` the points in view is
-        refused while those are another tab's.
+        A large one runs in a thread and can be cancelled, unless it is part of a drag.
         """
+        self._job.stop()
         self._refusal = None
         try:
-            if edits and self.visiting is not None:
-                raise InputError("This chase is from another tab. Choose “Edit these nodes” first.")
-            self.announce(size or len(self.state.basis))
-            action()
+            if dragged:
+                action()
+            elif not self._builder.run(action, lambda: self.act(action), self._toolbar.draw):
+                return
             self.visiting = None
         except Exception as error:
             self._refusal = error
+        if self.visiting is None:  # at once, since the next press is judged by the plane's points
+            self.message.guard(self._editor.draw)()
         self._redraw()
 
-    def announce(self, size: int) -> None:
-        """The message leaves at once, while the kernel is busy with the work."""
-        if size >= SLOW:
-            self.message.info("Working…")
-
     def open(self, source: Basis | Chase, caption: str) -> None:
-        """Show a chase from another tab. The scene waits behind it."""
+        """Show a chase from another tab. The scene is kept."""
         chase = chase_of(source)
-        self.visiting, self._caption, self._shown = chase, caption, None
+        self._job.stop()
+        self.visiting, self._caption, self._shown, self._refusal = chase, caption, None, None
+        self._sharing.store()
+        self._editor.visit(chase)
+        self.viewer.player.hide = ["plane"]
         self.viewer.load(chase)
-        known = show_points(self._editor.plane, chase)
-        if not known:
-            self._editor.plane.show([])
-        self._editor.plane.fit()
-        self._fitted = None
-        set_visible(self._adopt, known)
-        self._refusal = None
+        set_visible(self._adopt, chase.frame(-1).nodes is not None)
         self._draw()
 
     def _adopt_visit(self) -> None:
         assert self.visiting is not None
-        start = self.visiting.frame(0)
-        end = self.visiting.frame(len(self.visiting))
+        start, end = self.visiting.frame(0), self.visiting.frame(-1)
         # Of a downdate take the nodes before it, so that it can be tried again.
         frame = start if len(start.H) > len(end.H) else end
-        self.announce(len(frame.H))
         self.state.adopt(frame.nodes, frame.weights, frame.poles if self.visiting.pencil else None)
 
-    def _select(self, point: Point | None) -> None:
-        if self.visiting is None and self._shown is self.state.outcome:
-            self.state.selected = point
-            self._redraw_selection()
+    def _share_axis(self, low: float, high: float) -> None:
+        self.viewer.player.x_range = (low, high)
 
     def _stepped(self, step: int) -> None:
-        if self.visiting is None and self._shown is self.state.outcome:
+        if self.visiting is not None:
+            self._editor.follow(step)
+        elif self._shown is self.state.outcome:
             self.state.set_step(step)
-            self._sharing.store()
+            self._editor.follow(step)
+            self._sharing.withdraw_link()
 
     def _draw(self) -> None:
-        state = self.state
-        self._toolbar.draw()
+        state, last = self.state, self.state.operation
+        if not self._job.running:
+            self._toolbar.draw()
         set_visible(self._visit, self.visiting is not None)
-        set_visible(self._editor.fields, self.visiting is None)
+        set_visible(self._lesson, self.visiting is None and not state.can_undo)
         if self.visiting is None:
             if self._shown is not state.outcome:
                 self._shown = state.outcome
+                named = last is not None and last.method.name != "auto"
+                self.viewer.player.hide = ["plane"] if named else ["plane", "blur"]
                 self.viewer.load(state.outcome.chase, state.scene.step)
             elif self._refusal is None and self.viewer.step != state.scene.step:
                 self.viewer.go(state.scene.step)
-            self._editor.draw()
-            if self._fitted != state.setting:
-                self._fitted = state.setting
-                self._editor.plane.fit()
             self._sharing.store()
         self._say()
 
     def _say(self) -> None:
-        outcome, last = self.state.outcome, self.state.operation
+        outcome = self.state.outcome
         if self._refusal:
             self.message.report(self._refusal)
         elif self.visiting is not None:
@@ -151,7 +132,4 @@ class ExplorePage:
                 "Undo it, or move any node to build them afresh."
             )
         else:
-            words = {"matrix": "H", "functions": "polynomials"}
-            if self.state.pencil:
-                words = {"matrix": "The pencil (H, K)", "functions": "rational functions"}
-            self.message.hint(_HINTS[last.kind if last else "update"].format(**words))
+            self.message.hint(hint(self.state))

@@ -23,12 +23,11 @@ from explorer.widgets.kit import (
     Message,
     Upload,
     button,
-    column,
     field,
+    menu,
     row,
     set_visible,
     styled,
-    switch,
 )
 from explorer.widgets.kit.layout import static
 from explorer.widgets.kit.message import sentence
@@ -45,15 +44,13 @@ class Shared(Protocol):
 
     def act(self, action: Callable[[], object]) -> None: ...
 
-    def announce(self, size: int) -> None: ...
-
 
 class _Browser(anywidget.AnyWidget):
     """The address bar, the clipboard and the tab's storage."""
 
     _esm = static("browser.js", "explorer.app")
     scene = traitlets.Unicode().tag(sync=True)
-    step = traitlets.Int().tag(sync=True)  # apart, because it changes so often
+    in_view = traitlets.Bool(True).tag(sync=True)  # whether the player shows the scene's chase
 
 
 class Sharing:
@@ -62,44 +59,24 @@ class Sharing:
         guard = page.message.guard
         self._address = ""
         self._stored: Scene | None = None
-        self._browser = styled(_Browser(), "chase-unseen")
+        self._browser = styled(_Browser(), "chase-browser")
         self._browser.on_msg(guard(self._heard))
+        self._linked: Scene | None = None
         self._job = Job(page.message)
         self._link = field(widgets.Text(description="Link"), "The link to this step", "chase-link")
         set_visible(self._link, False)
 
-        def export(
-            label: str, tooltip: str, make: Callable[[], tuple[str, bytes] | None]
-        ) -> Download:
-            def run() -> tuple[str, bytes] | None:
-                self._more.value = False
-                return make()
-
-            return Download(label, guard(run), tooltip)
-
-        def slow(label: str, tooltip: str, name: str) -> Download:
-            download: Download = export(label, tooltip, lambda: self._export(download, name))
+        def slow(label: str, tooltip: str, kind: str) -> Download:
+            download: Download = Download(
+                label, guard(lambda: self._export(download, kind)), tooltip
+            )
             return download
 
-        self._menu = column(
-            slow("Matrices and tape (.npz)", "H, K, Q and every rotation, for NumPy", "npz"),
-            slow("Matrices and tape (.mat)", "The same for MATLAB, Octave or Julia", "mat"),
-            slow("This step (.svg)", "The frame in view, as a drawing", "svg"),
-            slow("This step (.png)", "The frame in view, as a picture", "png"),
-            slow("Animation (.gif)", "The whole chase, for slides", "gif"),
-            export("Python code (.py)", "A script that makes this scene", self._script),
-        )
-        set_visible(styled(self._menu, "chase-card", "chase-popup"), False)
-        self._more = switch(
-            "Export ▾",
-            "Matrices, pictures or code",
-            lambda: set_visible(self._menu, self._more.value),
-        )
-        self.widget = row(
-            self._job.widget,
-            self._link,
+        share = menu(
+            "Share",
+            "A link or a file of this scene",
             button("Copy link", "Copy a link that opens this very step", guard(self._copy_link)),
-            export("Save scene", "Save the scene and the step as a JSON file", self._save),
+            Download("Save scene", guard(self._save), "Save the scene and the step as a JSON file"),
             Upload(
                 "Open scene",
                 lambda name, data: self._open(name, partial(read_scene, data)),
@@ -108,23 +85,34 @@ class Sharing:
                 accept=".json",
                 tooltip="Open a scene that was saved here",
             ),
-            self._more,
-            self._menu,
-            self._browser,
         )
-        styled(self.widget, "chase-sharing")
+        export = menu(
+            "Export",
+            "A web page, pictures, matrices or code",
+            slow("This step (.svg)", "The frame in view, as a drawing", "svg"),
+            slow("This step (.png)", "The frame in view, as a picture", "png"),
+            slow("Animation (.gif)", "The whole chase, for slides", "gif"),
+            slow("Matrices and tape (.npz)", "H, K, Q and every rotation, for NumPy", "npz"),
+            slow("Matrices and tape (.mat)", "The same for MATLAB, Octave or Julia", "mat"),
+            Download("Python code (.py)", guard(self._script), "A script that makes this scene"),
+        )
+        self.widget = styled(row(share, export, self._browser), "chase-sharing")
+        self.status = row(self._job.widget, self._link)
 
     def store(self) -> None:
         """Hand the scene to the browser, which keeps it for a reload."""
-        scene = self._page.state.scene
-        changed = replace(scene, step=0) != self._stored
-        if changed or scene.step != self._browser.step:
-            set_visible(self._link, False)  # it no longer leads to what is on the page
+        scene = replace(self._page.state.scene, step=0)
         with self._browser.hold_sync():
-            if changed:
-                self._stored = replace(scene, step=0)
-                self._browser.scene = write_scene(self._stored)
-            self._browser.step = scene.step
+            self._browser.in_view = self._page.visiting is None
+            if scene != self._stored:
+                self._stored, self._browser.scene = scene, write_scene(scene)
+        self.withdraw_link()
+
+    def withdraw_link(self) -> None:
+        """Hide a link that no longer leads to what is on the page."""
+        if self._linked and self._linked != self._page.state.scene:
+            self._linked = None
+            set_visible(self._link, False)
 
     def _heard(self, _: object, news: dict[str, Any], __: object) -> None:
         self._address = news.get("address", self._address)
@@ -144,16 +132,14 @@ class Sharing:
     def _open(self, source: str, read: Callable[[], Scene], *, undoable: bool = True) -> None:
         def action() -> None:
             try:
-                scene = read()
-                self._page.announce(len(scene.nodes) + len(scene.operations))
-                self._page.state.open(scene, undoable=undoable)
+                self._page.state.open(read(), undoable=undoable)
             except InputError as error:
-                raise InputError(f"Could not open {source}. {sentence(str(error))}") from None
+                raise InputError(f"Could not open {source}. {sentence(error.plain)}") from None
 
         self._page.act(action)
 
     def _scene(self) -> Scene:
-        if self._page.visiting:
+        if self._page.visiting is not None:
             raise InputError(
                 "This chase comes from another tab, and is no scene. Export its matrices and tape, "
                 "or choose “Edit these nodes” to make a scene of its nodes."
@@ -163,7 +149,8 @@ class Sharing:
     def _copy_link(self) -> None:
         if not self._address:
             raise InputError("In JupyterLab the page has no address. Use “Save scene” instead.")
-        self._link.value = write_link(self._scene(), self._address)
+        self._linked = self._scene()
+        self._link.value = write_link(self._linked, self._address)
         set_visible(self._link, True)
         self._browser.send({"copy": self._link.value})
 
@@ -184,8 +171,7 @@ class Sharing:
             if kind in ("svg", "png"):
                 draw = exports.frame_svg if kind == "svg" else exports.frame_png
                 return f"step-{step}.{kind}", draw(chase, step)
-            return f"chase.{kind}", (exports.chase_npz if kind == "npz" else exports.chase_mat)(
-                chase
-            )
+            write = exports.chase_npz if kind == "npz" else exports.chase_mat
+            return f"chase.{kind}", write(chase)
 
         self._job.start(work, lambda made: download.save(*made))

@@ -1,87 +1,46 @@
-"""What the Explore tab knows and can do, with no widget in it.
+"""The Explore tab's scene, and the presets that it can start from."""
 
-An action makes a new scene and replays it, and only then is anything changed. So a refused
-action changes nothing, and the matrices always belong to the scene.
-"""
-
-from collections import deque
 from collections.abc import Callable
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from explorer.algorithms.basis import Basis
-from explorer.algorithms.rationals import Rationals
 from explorer.exceptions import InputError
 from explorer.experiments import node_sets
 from explorer.notation import INFINITY
-from explorer.scene import MAX_OPERATIONS, Method, Operation, Point, Replayer, Scene
+from explorer.scene import Replayed, Scene
+from explorer.scene.history import History
 
-MAX_UNDO = 100  # scenes; they hold points, never matrices
 MAX_PRESET_SIZE = 500
-OPENING_PRESET, OPENING_SIZE = "Sunflower", 7
+OPENING_PRESET, OPENING_SIZE = "On the real line", 7
+
+
+def _on_the_line(m: int) -> node_sets.NodeSet:
+    """Uneven nodes, so that H has a diagonal. The last, which the chase adds, is an inner one."""
+    k = np.arange(m)
+    nodes = (2 * k + 0.5 * np.sin(4 * k) * (k < m - 1)) / (m - 1) - 1
+    inner = 2 * m // 3
+    nodes = np.append(np.delete(nodes, inner), nodes[inner])
+    return node_sets.NodeSet(nodes.round(2 if m < 50 else 4), np.ones(m))
 
 
 def _sunflower(m: int) -> node_sets.NodeSet:
     """Nodes with no symmetry, so that H is a full Hessenberg matrix."""
     k = np.arange(m)
     nodes = 0.9 * np.sqrt((k + 1) / m) * np.exp(1j * np.pi * (3 - np.sqrt(5)) * (k + 1))
-    return node_sets.NodeSet(nodes.round(2 if m < 50 else 4), np.ones(m), None)
+    return node_sets.NodeSet(nodes.round(2 if m < 50 else 4), np.ones(m))
 
 
 PRESETS: dict[str, Callable[[int], node_sets.NodeSet]] = {
-    OPENING_PRESET: _sunflower,
+    OPENING_PRESET: _on_the_line,
+    "Sunflower": _sunflower,
     **node_sets.PRESETS,
 }
 
 
-class ExploreState:
-    def __init__(self) -> None:
-        self.selected: Point | None = None
-        self.setting = 0  # goes up when the points are replaced wholesale, and not just edited
-        self._replay = Replayer()
-        self._undo: deque[Scene] = deque(maxlen=MAX_UNDO)
-        self._redo: list[Scene] = []
-        self._before_drag: Scene | None = None
-        self.scene = Scene.of(*_sunflower(OPENING_SIZE), preset=OPENING_PRESET)
-        self.outcome = self._replay(self.scene)
-
-    @property
-    def basis(self) -> Basis:
-        return self.outcome.basis
-
-    @property
-    def pencil(self) -> bool:
-        return self.scene.poles is not None
-
-    @property
-    def operation(self) -> Operation | None:
-        """The one whose chase is shown, or None if that is the building of the basis."""
-        return self.scene.operations[-1] if self.scene.operations else None
-
-    @property
-    def can_undo(self) -> bool:
-        return bool(self._undo)
-
-    @property
-    def can_redo(self) -> bool:
-        return bool(self._redo)
-
-    def set_step(self, step: int) -> None:
-        self.scene = replace(self.scene, step=step)
-
-    def open(self, scene: Scene, *, undoable: bool = True) -> None:
-        """Take a scene from a file or a link."""
-        chase = self._replay(scene).chase
-        if scene.step > len(chase):
-            raise InputError(f"Its step is {scene.step}, but its chase has {len(chase)}.")
-        if scene.poles is not None and scene.method.name not in Rationals.METHODS:
-            raise InputError(f"Rational functions have no method “{scene.method.name}”.")
-        if undoable:
-            self._commit(scene)
-        else:
-            self._enter(scene)
+class ExploreState(History):
+    def __init__(self, replay: Callable[[Scene], Replayed] | None = None) -> None:
+        points = PRESETS[OPENING_PRESET](OPENING_SIZE)
+        super().__init__(Scene.of(*points, preset=OPENING_PRESET), replay)
 
     def load_preset(self, name: str, size: int) -> None:
         """A preset without poles stays with the family that is in use."""
@@ -90,136 +49,4 @@ class ExploreState:
         nodes, weights, poles = PRESETS[name](size)
         if poles is None and self.pencil:
             poles = np.full(len(nodes) - 1, INFINITY)
-        self._commit(replace(self._afresh(nodes, weights, poles), preset=name))
-
-    def set_pencil(self, pencil: bool) -> None:
-        """Keep the nodes and weights. Every pole starts at ∞."""
-        if pencil != self.pencil:
-            poles = [INFINITY] * (len(self.basis) - 1) if pencil else None
-            self._commit(self._afresh(self.basis.nodes, self.basis.weights, poles))
-
-    def adopt(self, nodes: Any, weights: Any, poles: Any) -> None:
-        """Start again from these points."""
-        self._commit(self._afresh(nodes, weights, poles))
-
-    def set_method(self, method: Method) -> None:
-        """Choose how to downdate. If a downdate is on show, it is done again that way."""
-        if self.pencil and method.name not in Rationals.METHODS:
-            raise InputError(f"Rational functions have no method “{method.name}”.")
-        last, scene = self.operation, replace(self.scene, method=method)
-        if last and last.kind == "downdate":
-            again = (*scene.operations[:-1], replace(last, method=method))
-            self._commit(replace(scene, operations=again, step=0), self.selected)
-        else:
-            self.scene = scene
-
-    def add_node(self, z: complex, weight: complex | None = None) -> None:
-        """By default it gets a typical weight, since presets scale theirs differently."""
-        if weight is None:
-            weight = float(np.sort(np.abs(self.basis.weights))[len(self.basis) // 2])
-        self._commit(self._then(Operation("update", z, weight)))
-
-    def remove_node(self, node: int, pole: int | None = None) -> None:
-        """The pole in position `pole` goes with it, by default the last."""
-        position = pole if self.pencil else None
-        z, method = complex(self.basis.nodes[node]), self.scene.method
-        self._commit(self._then(Operation("downdate", z, position=position, method=method)))
-
-    def try_qr_step(self, node: int) -> None:
-        """Show the wrong way to remove a node. The basis stays as it is."""
-        operation = Operation("qr_step", complex(self.basis.nodes[node]))
-        self._commit(self._then(operation), Point("node", node))
-
-    def place_pole(self, pole: complex) -> None:
-        """Replace the selected pole, else the first at ∞, else the last."""
-        if not self.pencil or len(self.basis) == 1:
-            raise InputError("Poles need rational functions, and two nodes or more.")
-        at_infinity = np.flatnonzero(np.isinf(self.basis.poles))
-        position = int(at_infinity[0]) if at_infinity.size else len(self.basis) - 2
-        if self.selected and self.selected.kind == "pole":
-            position = self.selected.position
-        self._commit(self._then(Operation("replace_pole", pole=pole, position=position)))
-
-    def delete_pole(self, position: int) -> None:
-        if np.isinf(self.basis.poles[position]):
-            raise InputError(f"Pole {position + 1} is at ∞ already. A pole goes only with a node.")
-        self._commit(self._then(Operation("replace_pole", position=position)))
-
-    def move(
-        self, point: Point, z: complex, weight: complex | None = None, *, done: bool = True
-    ) -> None:
-        """Move or reweight a point. A whole drag, up to the call with `done`, is undone at once."""
-        origin = self._before_drag or self.scene
-        self._before_drag = None if done else origin
-        try:
-            scene = self._moved(origin, point, z, weight)
-            self._enter(scene, point)
-        except InputError:
-            if done:
-                self._enter(origin, point)
-            raise
-        if done:
-            self._remember(origin)
-
-    def undo(self) -> None:
-        if self._undo:
-            present, self._before_drag = self.scene, None
-            self._enter(self._undo[-1])
-            self._undo.pop()
-            self._redo.append(present)
-
-    def redo(self) -> None:
-        if self._redo:
-            present, self._before_drag = self.scene, None
-            self._enter(self._redo[-1])
-            self._redo.pop()
-            self._undo.append(present)
-
-    def _moved(self, origin: Scene, point: Point, z: complex, weight: complex | None) -> Scene:
-        """It opens at a step where the move can be seen."""
-        if point.kind == "pole":
-            scene = self._then(Operation("replace_pole", pole=z, position=point.position), origin)
-        else:
-            nodes, weights = self.basis.nodes.astype(complex), self.basis.weights.astype(complex)
-            nodes[point.position] = z
-            weights[point.position] = weights[point.position] if weight is None else weight
-            scene = self._afresh(nodes, weights, self.basis.poles if self.pencil else None)
-        length = len(self._replay(scene).chase)
-        same_chase = point.kind == "node" and all(
-            op.kind == "update" for op in origin.operations[-1:]
-        )
-        return replace(scene, step=min(origin.step, length) if same_chase else length)
-
-    def _afresh(self, nodes: Any, weights: Any, poles: Any) -> Scene:
-        method = self.scene.method
-        if poles is not None and method.name not in Rationals.METHODS:
-            method = Method()
-        return Scene.of(nodes, weights, poles, method=method)
-
-    def _then(self, operation: Operation, scene: Scene | None = None) -> Scene:
-        scene = scene or self.scene
-        earlier = tuple(one for one in scene.operations if one.kind != "qr_step")
-        if len(earlier) >= MAX_OPERATIONS:  # forget the oldest history, by building afresh
-            basis = self._replay(scene).basis
-            scene = self._afresh(basis.nodes, basis.weights, basis.poles if self.pencil else None)
-            earlier = ()
-        return replace(scene, operations=(*earlier, operation), step=0, preset="")
-
-    def _commit(self, scene: Scene, selected: Point | None = None) -> None:
-        present = self._before_drag or self.scene
-        self._enter(scene, selected)
-        self._before_drag = None
-        self._remember(present)
-
-    def _remember(self, scene: Scene) -> None:
-        self._undo.append(scene)
-        self._redo.clear()
-
-    def _enter(self, scene: Scene, selected: Point | None = None) -> None:
-        outcome = self._replay(scene)
-        kept = np.isin(outcome.basis.nodes, self.basis.nodes).sum()
-        if scene.preset or kept < max(len(outcome.basis), len(self.basis)) - 1:
-            self.setting += 1
-        self.outcome = outcome
-        self.scene = scene
-        self.selected = selected
+        self.adopt(nodes, weights, poles, name)

@@ -22,19 +22,26 @@ function render({ model, el }) {
   addEventListener("hashchange", followLink);
 
   const kept = attempt(() => JSON.parse(sessionStorage.getItem(key)));
-  // bqplot fails on a change that comes while it first builds a figure, so wait for its curves.
+  // The step is read off the page, so that it is kept also while the kernel is away.
+  const find = (view) => el.closest(".chase-explore")?.querySelector(view);
+  const keep = () => {
+    const step = find(".chase-narration")?.textContent.match(/^Step (\d+)/)?.[1];
+    if (!step || !model.get("in_view")) return;
+    const now = { scene: model.get("scene"), step: Number(step) };
+    attempt(() => sessionStorage.setItem(key, JSON.stringify(now)));
+  };
+  const stepping = new MutationObserver(keep);
+  model.on("change:scene change:in_view", keep);
+
+  // bqplot fails on a change that comes while it first builds a figure, so wait for its markers.
   const waiting = setInterval(() => {
-    if (!el.closest(".chase-explore")?.querySelector(".chase-plot .curve")) return;
+    if (!find(".chase-plane .dot") || !find(".chase-narration")) return;
     clearInterval(waiting);
+    stepping.observe(find(".chase-narration"), { childList: true, subtree: true });
     // Never the query string: it may hold the token that logs its owner in.
     const address = inLab ? "" : location.origin + location.pathname;
     model.send({ address, kept, ...takeLink() });
   }, 20);
-
-  model.on("change:scene change:step", () => {
-    const now = { scene: model.get("scene"), step: model.get("step") };
-    attempt(() => sessionStorage.setItem(key, JSON.stringify(now)));
-  });
 
   model.on("msg:custom", async ({ copy }) => {
     let copied = true;
@@ -42,7 +49,7 @@ function render({ model, el }) {
       await navigator.clipboard.writeText(copy);
     } catch {
       // A page on plain http has no clipboard API.
-      el.parentElement.querySelector(".chase-link input")?.select();
+      document.querySelector(".chase-link input")?.select();
       copied = document.execCommand("copy");
     }
     model.send({ copied });
@@ -50,6 +57,7 @@ function render({ model, el }) {
 
   return () => {
     clearInterval(waiting);
+    stepping.disconnect();
     removeEventListener("hashchange", followLink);
   };
 }

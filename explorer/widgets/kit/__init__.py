@@ -1,5 +1,6 @@
 """Small parts that every tab uses."""
 
+from explorer.widgets.kit.controls import Bound, menu
 from explorer.widgets.kit.job import Job
 from explorer.widgets.kit.layout import (
     button,
@@ -20,6 +21,7 @@ from explorer.widgets.kit.redraw import Redraw
 from explorer.widgets.kit.transfer import Download, Upload
 
 __all__ = [
+    "Bound",
     "Download",
     "Job",
     "LogPlot",
@@ -31,6 +33,7 @@ __all__ = [
     "column",
     "field",
     "heading",
+    "menu",
     "note",
     "row",
     "set_class",

@@ -16,7 +16,7 @@ Report = Callable[..., None]  # report(fraction, text="")
 
 
 class _Cancelled(BaseException):
-    """Unwinds the work. It is no Exception, so that the work cannot swallow it."""
+    """Ends the work. It is no Exception, so that the work cannot catch it by accident."""
 
 
 class Job:
@@ -25,6 +25,7 @@ class Job:
     def __init__(self, message: Message) -> None:
         self._message = message
         self._stop: threading.Event | None = None
+        self._ended: Callable[[], object] | None = None
         self._bar = widgets.FloatProgress(min=0, max=1)
         self._text = note("")
         self.widget = row(self._bar, button("Cancel", "Stop this work", self.cancel), self._text)
@@ -96,6 +97,11 @@ class Job:
         if self.running:
             self._end()
             self._message.info("Cancelled.")
+
+    def stop(self) -> None:
+        """Drop the running work without a word, and without calling its `ended`."""
+        self._ended = None
+        self._end()
 
     def _end(self) -> None:
         if self._stop:

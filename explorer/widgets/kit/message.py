@@ -1,4 +1,4 @@
-"""The line on which the page speaks to its user."""
+"""The line that shows hints, warnings and errors."""
 
 import logging
 from collections.abc import Callable
@@ -40,9 +40,9 @@ class Message(widgets.HTML):
         self.value = ""
 
     def report(self, error: Exception) -> None:
-        """Show a refusal as it is, and any other exception as the fault that it is."""
+        """Show an InputError as a sentence. Log any other exception, and show it as unexpected."""
         if isinstance(error, InputError):
-            self.error(sentence(str(error)))
+            self.error(sentence(error.plain))
         else:
             logging.getLogger("explorer").error("A callback failed", exc_info=error)
             self.error(f"Unexpected error, {type(error).__name__}: {error}")

@@ -1,7 +1,7 @@
 """Errors on a logarithmic axis."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from html import escape
 from typing import NamedTuple
 
@@ -53,6 +53,19 @@ def figure(marks: list[bqplot.Mark], *classes: str, **options: object) -> bqplot
 def linear_scale(low: float = 0, high: float = 1, *, reverse: bool = False) -> bqplot.LinearScale:
     """A scale with exactly these ends."""
     return bqplot.LinearScale(min=low, max=high, reverse=reverse, allow_padding=False)
+
+
+def backdrop(clicked: Callable[[complex], object]) -> bqplot.Image:
+    """A transparent mark that reports a click as x + iy, with both axes from 0 to 1.
+
+    Of bqplot's marks only an image tells where it was clicked. List it before the curves.
+    """
+    pixel = widgets.Image(value=b'<svg xmlns="http://www.w3.org/2000/svg"/>', format="svg+xml")
+    image = bqplot.Image(image=pixel, scales={"x": linear_scale(), "y": linear_scale()})
+    image.on_element_click(
+        lambda _, event: clicked(complex(event["data"]["click_x"], event["data"]["click_y"]))
+    )
+    return image
 
 
 def set_range(scale: bqplot.Scale, low: float, high: float) -> None:

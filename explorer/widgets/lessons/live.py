@@ -1,134 +1,102 @@
-"""Views that follow a function of a few controls, so that a lesson needs no editing of code."""
+"""A chase or a matrix that follows a function of a few controls."""
 
-import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from html import escape
-from typing import Any
 
-import bqplot
 import ipywidgets as widgets
 import numpy as np
 from numpy.typing import ArrayLike
 
-from explorer.exceptions import AccuracyWarning
+from explorer.debugging import Fault
 from explorer.tape import Chase
-from explorer.widgets.kit import LogPlot, Message, Redraw, card, column, field, row, styled
-from explorer.widgets.kit.plot import PENS, figure, linear_scale, round_ticks, set_points, set_range
-from explorer.widgets.viewer import Viewer, show_points
-from explorer.widgets.views.plane import Plane
-
-Series = Mapping[str, tuple[ArrayLike, ArrayLike]]
-
-
-def slider(label: str, low: float, high: float, value: float, step: float = 1) -> widgets.Widget:
-    """Whole numbers if `step` is an int."""
-    kind = widgets.IntSlider if isinstance(step, int) else widgets.FloatSlider
-    control = kind(description=label, min=low, max=high, value=value, step=step)
-    return field(control, f"{label}: drag it, or click the number and type", "chase-lesson-slider")
+from explorer.widgets.kit import Message, card, row, styled
+from explorer.widgets.lessons.controls import follow, reading
+from explorer.widgets.parts import MatrixView
+from explorer.widgets.plane_editor import PlaneEditor
+from explorer.widgets.viewer import Illustrated, Viewer
 
 
-def choice(label: str, options: Iterable[Any], value: Any = None) -> widgets.Widget:
-    """One of a few options, at first `value` or else the first."""
-    control = widgets.Dropdown(description=label, options=list(options))
-    if value is not None:
-        control.value = value
-    return field(control, f"Choose: {label}")
-
-
-def reading() -> widgets.HTML:
-    """A line for what the view has just measured."""
-    return styled(widgets.HTML(), "chase-lesson-text", "chase-reading")
-
-
-def follow(
-    controls: Mapping[str, widgets.Widget], draw: Callable[..., object], message: Message
-) -> Redraw:
-    """Call `draw(**values)` now and after each change. Its errors and warnings go to `message`."""
-
-    def redraw() -> None:
-        message.clear()
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", AccuracyWarning)
-            draw(**{name: control.value for name, control in controls.items()})
-        for warning in caught:
-            if warning.category is AccuracyWarning:
-                message.warn(f"AccuracyWarning: {warning.message}")
-
-    later = Redraw(message.guard(redraw))
-    for control in controls.values():
-        control.observe(lambda _: later(), "value")
-    redraw()  # unguarded: a lesson that is broken from the start should say so in its cell
-    return later
-
-
-def stepper(make: Callable[..., Any], **controls: widgets.Widget) -> widgets.Box:
-    """The viewer on `make(**values)`: a chase, or a chase and a caption. It keeps its step."""
-    plane, message, caption = Plane(), Message(), reading()
-    viewer = Viewer(beside=card("The plane, at the last step", plane.figure, plane.tools))
-
-    def draw(**values: Any) -> None:
-        made = make(**values)
-        chase, text = (made, "") if isinstance(made, Chase) else made
-        at_end = viewer.chase is not None and 0 < viewer.step == len(viewer.chase)
-        viewer.load(chase, len(chase) if at_end else viewer.step)
-        show_points(plane, chase)
-        plane.fit()
-        caption.value = escape(text)
-
-    follow(controls, draw, message)
-    return styled(column(row(*controls.values(), caption), message, viewer), "chase-lesson")
-
-
-def curves(
-    make: Callable[..., tuple[Series, str]],
-    y_range: tuple[float, float],
-    dots: Iterable[str] = (),
+def stepper(
+    make: Callable[..., Chase | tuple[Chase, str] | tuple[Chase, str, Fault | None]],
+    hide: Iterable[str] = (),
+    /,
     **controls: widgets.Widget,
 ) -> widgets.Box:
-    """A plot of `make(**values)`: curves by name, and a caption. Those in `dots` are not joined."""
-    scales = {"x": linear_scale(), "y": linear_scale(*y_range)}
-    axes = [
-        bqplot.Axis(scale=scales["x"], tick_format="~g"),
-        bqplot.Axis(scale=scales["y"], side="left", tick_format="~g"),
-    ]
-    axes[1].tick_values = round_ticks(*y_range, whole=False)
-    plot = figure([], axes=axes, fig_margin={"top": 8, "bottom": 24, "left": 40, "right": 16})
-    marks: dict[str, bqplot.Mark] = {}
-    message, caption, legend = Message(), reading(), styled(widgets.HTML(), "chase-note")
+    """Play the chase that a function makes of some controls. A change keeps the step.
 
-    def add(name: str) -> None:
-        pen = PENS[len(marks) % len(PENS)]
-        style = {"scales": scales, "colors": [pen.colour]}
-        if name in dots:
-            marks[name] = bqplot.Scatter(
-                marker=pen.marker, default_size=18 + 24 * len(marks), **style
-            )
-            key = f'<span style="color:{pen.colour}">{pen.glyph}</span> '
+    Parameters
+    ----------
+    make : callable
+        Called with the controls' values by name. It returns a chase, or a chase and a caption,
+        or those and a fault to flag.
+    hide : iterable of str, optional
+        Views of the `Player` to leave out.
+    **controls : ipywidgets.Widget
+        From `slider` or `choice`, or a `PlaneEditor`, whose value is a basis.
+
+    Returns
+    -------
+    ipywidgets.Box
+
+    Examples
+    --------
+    >>> from explorer import Polynomials
+    >>> from explorer.widgets.lessons import slider
+    >>> basis = Polynomials([-1, 0, 1])
+    >>> view = stepper(lambda z: basis.update(z).chase, z=slider("Node", 2, 5, 3))
+    """
+    message, caption = Message(), reading()
+    editor = next((one for one in controls.values() if isinstance(one, PlaneEditor)), None)
+    viewer = Viewer(beside=editor, hide=tuple(hide))
+
+    def draw(**values: object) -> None:
+        made = make(**values)
+        chase, text, *fault = (made, "") if isinstance(made, Chase) else made
+        if editor and chase is editor.chase:
+            step = editor.step
         else:
-            marks[name] = bqplot.Lines(line_style=pen.dashes, **style)
-            key = pen._replace(glyph="&nbsp;").key()
-        legend.value += f'<span class="chase-entry">{key}{escape(name)}</span>'
-        plot.marks = list(marks.values())
+            at_end = viewer.chase is not None and 0 < viewer.step == len(viewer.chase)
+            step = len(chase) if at_end else min(viewer.step, len(chase))
+        viewer.load(chase, step, *fault)
+        caption.value = escape(text)
 
-    def draw(**values: Any) -> None:
-        series, text = make(**values)
-        every = np.concatenate([np.real(x) for x, _ in series.values()])
-        margin = np.ptp(every) / 50 or 1.0
-        ends = every.min() - margin, every.max() + margin
-        set_range(scales["x"], *ends)
-        axes[0].tick_values = round_ticks(*ends, whole=False)
-        for name, (x, y) in series.items():
-            if name not in marks:
-                add(name)
-            set_points(marks[name], np.real(x), np.real(y))
+    if editor:
+        editor.link(viewer.player)
+    follow(controls, draw, message)
+    above = row(*(one for one in controls.values() if one is not editor), caption)
+    box = Illustrated(viewer.player, [above, message, viewer])
+    return styled(box, "chase-column", "chase-lesson")
+
+
+def matrix(
+    make: Callable[..., tuple[ArrayLike, str]], name: str = "H", /, **controls: widgets.Widget
+) -> widgets.Box:
+    """Draw the matrix that a function makes of some controls.
+
+    Parameters
+    ----------
+    make : callable
+        Called with the controls' values by name. It returns a matrix and a caption.
+    name : str, optional
+        The matrix's title.
+    **controls : ipywidgets.Widget
+        From `slider` or `choice`.
+
+    Returns
+    -------
+    ipywidgets.Box
+
+    Examples
+    --------
+    >>> from explorer.widgets.lessons import slider
+    >>> view = matrix(lambda t: ([[1, t], [t, 1]], f"det = {1 - t * t}"), t=slider("t", 0, 3, 2))
+    """
+    view, message, caption = MatrixView(), Message(), reading()
+
+    def draw(**values: object) -> None:
+        entries, text = make(**values)
+        view.show(np.asarray(entries), name)
         caption.value = escape(text)
 
     follow(controls, draw, message)
-    return styled(card("", row(*controls.values()), plot, legend, caption, message), "chase-lesson")
-
-
-def error_plot(title: str, x_label: str, series: Series) -> widgets.Box:
-    """Curves by name on a logarithmic axis."""
-    plot = LogPlot(x_label)
-    plot.show(series)
-    return styled(card(title, plot.widget), "chase-lesson")
+    return styled(card("", row(*controls.values()), view, caption, message), "chase-lesson")

@@ -1,22 +1,36 @@
-"""One rotation of a small real matrix, with the angle in the student's hands."""
+"""One rotation of a small real matrix, with an angle that the student chooses."""
 
 import bqplot
 import ipywidgets as widgets
 import numpy as np
 from numpy.typing import ArrayLike
 
-from explorer.debugging import Recorder
-from explorer.player.marks import Marks
 from explorer.widgets.kit import Message, button, card, field, row, styled
 from explorer.widgets.kit.plot import figure, linear_scale, set_points
-from explorer.widgets.lessons.live import choice, follow, reading, slider
-from explorer.widgets.views.matrix import MatrixView, legend_widget
+from explorer.widgets.lessons.controls import choice, follow, reading, slider
+from explorer.widgets.parts import MatrixView
 
 NOTCH = 1.0  # degrees
 
 
 def turntable(matrix: ArrayLike, first_row: int = 0) -> widgets.Box:
-    """The matrix, and the columns of its two rotated rows as arrows in the plane."""
+    """Let the student rotate two rows of a matrix, whose columns are also drawn as arrows.
+
+    Parameters
+    ----------
+    matrix : array_like
+        A small, real, square matrix.
+    first_row : int, optional
+        The upper of the two rows that are chosen at first, counted from 0.
+
+    Returns
+    -------
+    ipywidgets.Box
+
+    Examples
+    --------
+    >>> view = turntable([[3, 1], [4, 2]])
+    """
     A = np.array(matrix, dtype=float)
     m, norm = len(A), float(np.linalg.norm(A, 2))
     rows = choice("Rows", [(f"{i + 1}, {i + 2}", i) for i in range(m - 1)], first_row)
@@ -55,14 +69,12 @@ def turntable(matrix: ArrayLike, first_row: int = 0) -> widgets.Box:
         if abs(degrees - flat(i)) <= NOTCH / 2:  # the slider knows only whole notches
             degrees = flat(i)
         c, s = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
-        recorder = Recorder(A)
-        recorder.left(i, c, s)
-        recorder.right(i, c, s)
-        chase = recorder.chase
-        B = chase.frame(1 + columns).H
+        G = np.eye(m)
+        G[i : i + 2, i : i + 2] = [[c, s], [-s, c]]
+        B = G @ A @ G.T if columns else G @ A
         B = np.where(np.abs(B) < 1e-14 * norm, 0, B)  # this lesson is not about rounding
-        view.show(B, "A", marks=Marks(rows=i, columns=i if columns else None), norm=norm)
-        x, y = chase.frame(1).H[i : i + 2]
+        view.show(B, "A", rows=i, columns=i if columns else None, norm=norm)
+        x, y = B[i : i + 2]
         length = np.hypot(x, y)
         beyond = 1 + 0.09 * reach / np.where(length > 0, length, 1)
         set_points(arrows, np.outer(x, [0, 1]), np.outer(y, [0, 1]))
@@ -70,13 +82,20 @@ def turntable(matrix: ArrayLike, first_row: int = 0) -> widgets.Box:
         labels = [str(j + 1) if length[j] else "" for j in range(m)]
         set_points(names, x * beyond, y * beyond, text=labels)
         axis_names.text = [f"row {i + 1}", f"row {i + 2}"]
-        caption.value = f"c = {round(c, 3) + 0:.3f}, s = {round(s, 3) + 0:.3f}"
+        said = [f"c = {round(c, 3) + 0:.3f}, s = {round(s, 3) + 0:.3f}."]
+        for verb, entries in (("Cleared", (A != 0) & (B == 0)), ("Filled", (A == 0) & (B != 0))):
+            if entries.any():
+                places = ", ".join(f"({r + 1}, {k + 1})" for r, k in np.argwhere(entries))
+                said.append(f"{verb}: {places}.")
+        if columns:
+            said.append(f"Arrows {i + 1} and {i + 2} are mixed with each other too.")
+        caption.value = " ".join(said)
 
     def aim() -> None:
         angle.value = flat(rows.value)
 
     follow({"i": rows, "degrees": angle, "columns": both}, draw, message)
     exact = button("Aim", "Turn the first arrow onto the horizontal axis, exactly", aim)
-    pictures = styled(row(plane, view.widget), "chase-pair")
-    controls = row(rows, angle, exact, both, caption)
-    return styled(card("", controls, pictures, legend_widget(), message), "chase-lesson")
+    pictures = styled(row(plane, view), "chase-pair")
+    controls = row(rows, angle, exact, both)
+    return styled(card("", controls, pictures, caption, message), "chase-lesson")

@@ -3,10 +3,12 @@
 Replaying it gives the same chase, bit for bit, even after methods that lose accuracy.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from explorer.algorithms.basis import Basis
 from explorer.algorithms.downdating import OPTIONS
@@ -108,10 +110,19 @@ class Scene:
     preset: str = ""  # its name, while the scene is still as the preset made it
 
     @classmethod
-    def of(cls, nodes: Any, weights: Any, poles: Any = None, **rest: Any) -> "Scene":
+    def of(
+        cls, nodes: ArrayLike, weights: ArrayLike, poles: ArrayLike | None = None, **rest: Any
+    ) -> "Scene":
         """The scene of these arrays. Its chase adds the last node."""
-        z, w = tuple(map(complex, nodes)), tuple(map(complex, weights))
-        return cls(z, w, None if poles is None else tuple(map(complex, poles)), **rest)
+
+        def points(values: ArrayLike) -> Points:
+            return tuple(np.asarray(values, complex).tolist())
+
+        return cls(points(nodes), points(weights), None if poles is None else points(poles), **rest)
+
+    def after(self, count: int) -> "Scene":
+        """The points and the first `count` operations, which are all that a replay depends on."""
+        return Scene(self.nodes, self.weights, self.poles, self.operations[:count])
 
     def start(self) -> Basis:
         """The basis before any operation."""
@@ -132,34 +143,49 @@ class Replayed(NamedTuple):
 
 
 class Replayer:
-    """Replays scenes. It remembers a few outcomes, so one more operation costs only itself."""
+    """Replays scenes. It remembers a few results, so one more operation costs only itself."""
 
     REMEMBERED = 4
 
     def __init__(self) -> None:
-        self._outcomes: dict[Scene, Replayed] = {}
+        self._known: dict[Scene, Replayed] = {}
 
-    def __call__(self, scene: Scene) -> Replayed:
-        def prefix(count: int) -> Scene:
-            return Scene(scene.nodes, scene.weights, scene.poles, scene.operations[:count])
-
-        total = len(scene.operations)
-        done = next((n for n in range(total, 0, -1) if prefix(n) in self._outcomes), 0)
-        outcome = self._outcomes.get(prefix(done))
-        if outcome is None:
+    def __call__(self, scene: Scene, report: Callable[[float], object] | None = None) -> Replayed:
+        """The scene's basis and chase. `report(fraction)` is called before each operation."""
+        done, total = self._operations_known(scene), len(scene.operations)
+        result = self._known.get(scene.after(done))
+        if result is None:
             basis = scene.start()
-            outcome = Replayed(basis, basis.chase)
-        self._remember(prefix(done), outcome)
+            result = Replayed(basis, basis.chase)
+        self._remember(scene.after(done), result)
         for count in range(done + 1, total + 1):
-            outcome = _apply(scene.operations[count - 1], outcome)
-            self._remember(prefix(count), outcome)
-        return outcome
+            if report:
+                report(count / (total + 1))
+            result = _apply(scene.operations[count - 1], result)
+            self._remember(scene.after(count), result)
+        return result
 
-    def _remember(self, scene: Scene, outcome: Replayed) -> None:
-        self._outcomes.pop(scene, None)
-        self._outcomes[scene] = outcome
-        if len(self._outcomes) > self.REMEMBERED:
-            del self._outcomes[next(iter(self._outcomes))]
+    def work(self, scene: Scene) -> int:
+        """About how many matrix entries a replay would rotate: m² for each update or downdate."""
+        done, m = self._operations_known(scene), len(scene.nodes)
+        building = 0 if scene.after(done) in self._known else m**3 // 3
+        return building + (len(scene.operations) - done) * (m + len(scene.operations)) ** 2
+
+    def fork(self) -> "Replayer":
+        """One that knows the same, for another thread."""
+        twin = Replayer()
+        twin._known = dict(self._known)
+        return twin
+
+    def _operations_known(self, scene: Scene) -> int:
+        counts = range(len(scene.operations), 0, -1)
+        return next((count for count in counts if scene.after(count) in self._known), 0)
+
+    def _remember(self, scene: Scene, result: Replayed) -> None:
+        self._known.pop(scene, None)
+        self._known[scene] = result
+        if len(self._known) > self.REMEMBERED:
+            del self._known[next(iter(self._known))]
 
 
 def _apply(operation: Operation, before: Replayed) -> Replayed:
