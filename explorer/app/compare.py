@@ -12,7 +12,8 @@ from explorer.app.table import TableView
 from explorer.experiments.comparison import Entrant, distance, enter, variants_of
 from explorer.experiments.node_sets import PRESETS
 from explorer.notation import spell
-from explorer.player.packing import Data, blank, pack
+from explorer.player.packing import Data, blank, columns, pack
+from explorer.tape import Step
 from explorer.widgets.kit import LogPlot, Message, Redraw, card, column, field, heading, row, styled
 from explorer.widgets.measuring import Measurer
 from explorer.widgets.player import TapeWidget
@@ -133,16 +134,16 @@ class ComparePage:
         pencil = any(entrant.result.chase.pencil for entrant in self.entrants)
         errors = [name for name in ERRORS if name != "pole" or pencil]
         rivals = [f"from {entrant.name}" for entrant in self.entrants]
-        series, columns = {}, [["", "discarded", *errors, *rivals]]
+        series, table = {}, [["", "discarded", *errors, *rivals]]
         for k, (name, result, _) in enumerate(self.entrants):
             readings = dict(sorted(self._measurers[k].readings.copy().items()))
             values = [reading.get(self._metric.value, np.nan) for reading in readings.values()]
             series[name] = list(readings), values
             last = readings.get(len(result.chase), {})
             figures = [result.chase.discarded, *map(last.get, errors), *self._distances[k]]
-            columns.append([name, *("…" if x is None else f"{x:.1e}" for x in figures)])
+            table.append([name, *("…" if x is None else f"{x:.1e}" for x in figures)])
         self._plot.show(series)
-        self._table.show(list(zip(*columns, strict=True)))
+        self._table.show(list(zip(*table, strict=True)))
 
 
 def _is_opening(basis: Basis) -> bool:
@@ -164,5 +165,5 @@ def _race(entrants: list[Entrant]) -> Data:
         )
     lengths = [len(entrant.result.chase) for entrant in entrants]
     ended = (sum(length <= step for length in lengths) for step in range(max(lengths)))
-    steps = [{"phase": f"{n} ended" if n else "all under way"} for n in ended]
-    return {**blank(len(steps)), "steps": steps, "extras": {"lanes": lanes}}
+    steps = [Step("note", phase=f"{n} ended" if n else "all under way") for n in ended]
+    return {**blank(len(steps)), "columns": columns(steps), "extras": {"lanes": lanes}}

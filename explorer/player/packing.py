@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import fields
+from operator import attrgetter
 from typing import Any, Protocol
 
 import numpy as np
@@ -16,9 +17,8 @@ MOST_ROWS_WITH_Q = 64  # of a larger chase, Q and Z are sent only when they are 
 MOST_CHANGES = 1_000_000  # entries; snapshots that change more are sent a stretch at a time
 
 _ARRAYS = tuple(field.name for field in fields(State))
-_PLAIN = Step("note")
-_COPIED = ("kind", "index", "c", "phase", "text", "clears", "sets", "rotates", "joined")
-_OPTIONAL = ("position", "finishes", "drops", "factors")
+_FIELDS: tuple[str, ...] = ("kind", "index", "phase", "text", "clears", "sets", "rotates")
+_FIELDS += ("joined", "position", "finishes")
 
 
 class _Found(Protocol):
@@ -39,7 +39,8 @@ def pack(chase: Chase, step: int = 0, wanted: Collection[str] = ()) -> Data:
     large = max(first.H.shape) > MOST_ROWS_WITH_Q
     unsent = [name for name in "QZ" if large and name not in wanted]
     names = [name for name in _ARRAYS if name not in unsent and (name != "K" or chase.pencil)]
-    steps = [_pack_step(one, names) for one in chase]
+    steps = chase[:]
+    rare = {k: _replacements(one, names) for k, one in enumerate(steps) if one.replaces}
 
     held, start = (0, len(chase)), _arrays(first, names)
     changes = _changes(chase, 0, start, names)
@@ -49,10 +50,9 @@ def pack(chase: Chase, step: int = 0, wanted: Collection[str] = ()) -> Data:
             start = _arrays(chase.frame(begin), names)
             changes = _changes(chase, begin, start, names, through=step)
         held = (begin, begin + len(changes))
-    for packed, change in zip(steps[held[0] :], changes, strict=False):
-        packed.update(change)
-    if steps and chase[-1].state is None:  # the stored result, and not the replay's rounding of it
-        steps[-1]["arrays"] = {"K": None, **_arrays(chase.frame(-1), names)}
+    rare |= {k: change for k, change in enumerate(changes, held[0]) if change}
+    if steps and steps[-1].state is None:
+        rare[len(steps) - 1] = rare.get(len(steps) - 1, {}) | _result(chase, names, large)
 
     return {
         **blank(len(chase)),
@@ -61,7 +61,8 @@ def pack(chase: Chase, step: int = 0, wanted: Collection[str] = ()) -> Data:
         "shift": None if chase.shift is None else complex(chase.shift),
         "band": getattr(chase, "band", (1, None)),
         "start": start,
-        "steps": steps,
+        "columns": columns(steps),
+        "rare": rare,
         "held": held,
         "withheld": [name for name in unsent if getattr(first, name) is not None],
         "conditions": chase.conditions,
@@ -77,7 +78,8 @@ def blank(length: int = 0) -> Data:
         "shift": None,
         "band": (None, None),
         "start": {"H": np.empty((0, 0))},
-        "steps": [],
+        "columns": {},
+        "rare": {},
         "held": (0, length),
         "withheld": [],
         "conditions": (),
@@ -101,19 +103,27 @@ def _arrays(source: Frame | State, names: Sequence[str]) -> dict[str, Array | No
     return {name: getattr(source, name) for name in names}
 
 
-def _pack_step(step: Step, names: Sequence[str]) -> Data:
-    """Fields that have their default are left out."""
-    data = {
-        name: value for name in _COPIED if (value := getattr(step, name)) != getattr(_PLAIN, name)
-    }
-    data |= {name: value for name in _OPTIONAL if (value := getattr(step, name)) is not None}
-    if step.s:
-        data["s"] = complex(step.s)
-    if step.shift is not None:
-        data["shift"] = complex(step.shift)
-    if step.arrays:
-        data["arrays"] = {name: array for name, array in step.arrays.items() if name in names}
-    return data
+def columns(steps: Sequence[Step]) -> Data:
+    """The fields that every step has, as a list or an array each: far quicker than by step."""
+    table: Data = {name: list(map(attrgetter(name), steps)) for name in _FIELDS}
+    table["shift"] = [None if step.shift is None else complex(step.shift) for step in steps]
+    return table | {name: np.array(list(map(attrgetter(name), steps))) for name in "cs"}
+
+
+def _replacements(step: Step, names: Sequence[str]) -> Data:
+    arrays = {name: array for name, array in (step.arrays or {}).items() if name in names}
+    return {"factors": step.factors, "drops": step.drops, "arrays": arrays}
+
+
+def _result(chase: Chase, names: Sequence[str], large: bool) -> Data:
+    """The last frame is the stored result. Of a large one only the pattern of zeros is sent, since
+    its entries are the replay's but for rounding."""
+    arrays = _arrays(chase.frame(-1), names)
+    if not large or chase[-1].kind == "rebuild":
+        return {"arrays": {"K": None, **arrays}}
+    patterns = {name: A != 0 for name in "HKQ" if (A := arrays.get(name)) is not None}
+    others = {name: A for name, A in arrays.items() if name not in patterns}
+    return {"arrays": {"K": None, **others} if "K" not in patterns else others, "keeps": patterns}
 
 
 def _changes(

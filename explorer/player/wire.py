@@ -1,7 +1,8 @@
 """Plain data as bytes, which `js/wire.js` reads.
 
 Four bytes give the length of a JSON text, and after that text come the arrays. Each is a mask with
-one bit for every entry, and then the entries that are not zero, as little-endian doubles.
+one bit for every entry, and then the entries that are not zero, as little-endian doubles. An
+array of truth values is its mask alone.
 """
 
 import json
@@ -37,12 +38,12 @@ def _encode(data: object, finite: bool) -> bytes:
             raise TypeError(f"cannot send a {type(value).__name__} to the player")
         rows, columns = value.shape if value.ndim == 2 else (value.size, 1)
         mask = value != 0
-        entries = value[mask]
+        entries = np.empty(0) if value.dtype == bool else value[mask]
         is_complex = entries.dtype.kind == "c" and bool(entries.imag.any())
         entries = np.ascontiguousarray(
             *((entries, "<c16") if is_complex else (entries.real, "<f8"))
         )
-        header = [size, rows, columns, int(is_complex)]
+        header = [size, rows, columns, 0 if value.dtype == bool else 1 + is_complex]
         parts.extend([np.packbits(mask, bitorder="little"), entries])
         size += parts[-2].nbytes + entries.nbytes
         return {"$array": header}

@@ -9,6 +9,7 @@ import { symbol, VECTORS } from "./notation.js";
 
 const GAP = 8; // pixels between two pictures
 const THINNEST = 14; // pixels; of a long vector
+const TITLED = 26; // pixels that a vector takes at least, for its title
 const LARGEST = 130; // pixels; of a cell
 
 /**
@@ -25,7 +26,7 @@ export function arrange({ width, height }, { matrices, vectors, rows, columns },
     const free = width - across * (margins.left + PADDING) - vectors * (2 * PADDING + GAP);
     const cell = Math.min(
       (free - GAP * (across - 1)) / (across * columns + vectors),
-      (free - GAP * (across - 1) - vectors * THINNEST) / (across * columns),
+      (free - GAP * (across - 1) - vectors * TITLED) / (across * columns),
       (height / lines - margins.top - margins.bottom) / rows,
       LARGEST,
     );
@@ -123,17 +124,18 @@ export class Board {
     const best = arrange(this.size, content, margins);
     const high = rows <= MOST_DISCS && best.cell >= 6 ? Math.floor(best.cell) : best.cell;
     const thin = Math.max(high, THINNEST);
+    const lane = Math.max(high, TITLED) + 2 * PADDING;
     const lines = Math.ceil(matrices.length / best.across);
     const wide = margins.left + columns * high + PADDING + GAP;
     const tall = margins.top + rows * high + margins.bottom;
-    const total = best.across * wide - GAP + vectors.length * (thin + 2 * PADDING + GAP);
+    const total = best.across * wide - GAP + vectors.length * (lane + GAP);
     const [x0, y0] = [(this.size.width - total) / 2, (this.size.height - lines * tall) / 2];
 
     for (const name of [...matrices, ...vectors]) {
       const grid = this.#grid(name);
       const [vector, k] = [vectors.includes(name), matrices.indexOf(name)];
       const x = vector
-        ? best.across * wide + vectors.indexOf(name) * (thin + 2 * PADDING + GAP)
+        ? best.across * wide + vectors.indexOf(name) * (lane + GAP)
         : (k % best.across) * wide;
       const y = vector ? 0 : Math.floor(k / best.across) * tall;
       Object.assign(grid.canvas.style, {
@@ -146,7 +148,7 @@ export class Board {
       const title = tape.extras.titles?.[name] ?? symbol(name, tape.pencil);
       const picture = { name, title, matrix, vector, marks, norm: this.norm(tape, name, matrix) };
       const geometry = { ...margins, first, rows, columns, high, wide: high };
-      const narrow = { columns: 1, wide: thin, left: PADDING };
+      const narrow = { columns: 1, wide: thin, left: (lane - thin) / 2 };
       if (high > 0)
         grid.draw(picture, vector ? { ...geometry, ...narrow } : geometry, numbers, scene.pointer);
     }

@@ -79,7 +79,8 @@ export class Grid {
     const { colours } = this.host;
     Object.assign(this, { name, geometry, firstColumn: vector ? 0 : first });
     this.shape = [A?.rows ?? 0, A?.columns ?? 0];
-    const [width, height] = [left + columns * wide + PADDING, top + rows * high + bottom];
+    const width = left + columns * wide + (vector ? left : PADDING);
+    const height = top + rows * high + bottom;
     Object.assign(this.canvas.style, { width: `${width}px`, height: `${height}px` });
     this.canvas.className = vector ? "chase-vector" : "chase-matrix";
     this.canvas.ariaLabel = `${picture.title}, ${this.shape.join(" by ")}`;
@@ -149,7 +150,8 @@ export class Grid {
     context.fillStyle = this.host.colours.muted;
     const room = high / (size * (0.6 + 0.6 * `${i1}`.length));
     for (const j of ticks(j0 + 1, j1, (j1 - j0) * room, 1)) {
-      context.fillText(`${j}`, this.x(j - 0.5), this.y(i1) + 0.62 * bottom);
+      const last = this.x(j1) + PADDING - context.measureText(`${j}`).width / 2;
+      context.fillText(`${j}`, Math.min(this.x(j - 0.5), last), this.y(i1) + 0.62 * bottom);
     }
     context.textAlign = "right";
     for (const i of ticks(i0 + 1, i1, (i1 - i0) * room, 1)) {

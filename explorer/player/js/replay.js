@@ -22,7 +22,7 @@ import { poleAt } from "./poles.js";
 
 const CHECKPOINTS = 8;
 
-/** What the packer leaves out of a step. @type {Step} */
+/** A step that does nothing. @type {Step} */
 export const PLAIN = {
   kind: "note",
   index: 0,
@@ -42,16 +42,22 @@ export const PLAIN = {
   drops: null,
   arrays: null,
   patches: null,
+  keeps: null,
 };
 
 /** @param {Step | undefined} step */
 export const isRotation = (step) => Boolean(step?.rotates.length);
 
-/** Fills in what the packer leaves out. @param {Tape} tape */
+/** Makes the steps of a tape from its columns. @param {Tape} tape */
 export function completed(tape) {
-  tape.steps = tape.steps.map((step, k, steps) => {
-    const halfSwap = Boolean(step.joined) && typeof steps[k + 1]?.position === "number";
-    return { ...PLAIN, ...step, halfSwap };
+  const { c, s, ...lists } = tape.columns;
+  const fields = Object.entries(lists);
+  tape.steps ??= Array.from({ length: c?.rows ?? 0 }, (_, k) => {
+    /** @type {Step & Record<string, any>} */
+    const step = { ...PLAIN, ...tape.rare[k], c: c.re[k], s: entry(s, k) };
+    for (const [name, list] of fields) step[name] = list[k];
+    step.halfSwap = step.joined && typeof lists.position[k + 1] === "number";
+    return step;
   });
   withK(tape.start);
   return tape;
@@ -160,6 +166,13 @@ function advance(frame, step, pencil) {
   for (const [name, { at, to }] of Object.entries(step.patches ?? {})) {
     const A = /** @type {Matrix} */ (frame[name]);
     for (let k = 0; k < at.rows; k++) setEntry(A, 0, at.re[k], entry(to, k));
+  }
+  for (const [name, { re: keep }] of Object.entries(step.keeps ?? {})) {
+    const { re, im } = /** @type {Matrix} */ (frame[name]);
+    for (let k = 0; k < keep.length; k++) {
+      re[k] *= keep[k];
+      if (im) im[k] *= keep[k];
+    }
   }
   withK(frame);
 }

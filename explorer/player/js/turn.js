@@ -137,8 +137,8 @@ export function judge(tape, frame, wanted, at, kind, shift) {
 
   const refilled = abs(valueAt(after, at, shift) ?? { re: 0, im: 0 }) > 1e-8 * size;
   let why = `it is not ${named(at)} that stands in the way`;
-  if (asked && filled.length) why = "it sends the trouble the wrong way";
-  else if (asked) why = "from this side the chase gets no nearer to its end";
+  if (asked && at[1] > at[2] + 1) why = "from this side the bulge goes back the way it came";
+  else if (asked) why = "it is the right entry, but the wrong side";
   else if (at[1] <= at[2] + 1 && (at[0] === "H" || at[0] === "K"))
     why = `${named(at)} is no bulge, and may stay`;
   const text = `That does not help: ${why}. ${done}. ${fills}${refilled ? `, and brings ${named(at)} back` : ""}.`;

@@ -36,6 +36,7 @@
  * @property {number | null} drops
  * @property {Record<string, Matrix | null> | null} arrays
  * @property {Record<string, {at: Matrix, to: Matrix}> | null} patches
+ * @property {Record<string, Matrix> | null} keeps Where the result has a 0 here, it is exactly zero.
  */
 
 /** @typedef {{step: number, message: string, entries: Entry[]}} Fault */
@@ -49,7 +50,9 @@
  * @property {Complex | null} shift
  * @property {[number | null, number | null]} band How far entries may lie below and above the diagonal.
  * @property {Frame} start
- * @property {Step[]} steps
+ * @property {Record<string, any>} columns For each field that all steps have, its values.
+ * @property {Record<number, Partial<Step>>} rare The other fields, for the steps that have them.
+ * @property {Step[]} steps Made from those two when the tape is loaded.
  * @property {[number, number]} held The frames that the tape can give; Python sends others on demand.
  * @property {string[]} withheld Matrices that Python sends on demand.
  * @property {[string, number, number][]} conditions

@@ -7,18 +7,18 @@ export function decode(view) {
   const data = new DataView(view.buffer, view.byteOffset, view.byteLength);
   const body = 4 + data.getUint32(0, true);
 
-  /** @param {number[]} header */
-  function matrix([offset, rows, columns, complex]) {
-    const A = zeros(rows, columns, Boolean(complex));
+  /** @param {number[]} header `parts` is 0 for truth values, 1 for real and 2 for complex entries. */
+  function matrix([offset, rows, columns, parts]) {
+    const A = zeros(rows, columns, parts === 2);
     const mask = body + offset;
     const maskBytes = Math.ceil((rows * columns) / 8);
     let at = mask + maskBytes;
     for (let byte = 0; byte < maskBytes; byte++) {
       for (let bits = bytes[mask + byte], k = 8 * byte; bits; bits >>= 1, k++) {
         if (!(bits & 1)) continue;
-        A.re[k] = data.getFloat64(at, true);
+        A.re[k] = parts ? data.getFloat64(at, true) : 1;
         if (A.im) A.im[k] = data.getFloat64(at + 8, true);
-        at += A.im ? 16 : 8;
+        at += 8 * parts;
       }
     }
     return A;

@@ -79,11 +79,11 @@ export function rotationView(host) {
     arrows([pair.values, now], names, host.colours[pair.clears ? "muted" : "bulge"]);
     const lines = rotation.kind === "left" ? "rows" : "columns";
     const shift =
-      pair.entries[0][0] === "H-zK" ? ` Here z = ${formatNumber(pair.shift ?? 0, 4)}.` : "";
+      pair.entries[0][0] === "H-zK" ? `, with z = ${formatNumber(pair.shift ?? 0, 4)}` : "";
     setText(
       note,
       pair.clears
-        ? `It turns this pair onto its axis, and the rest of the two ${lines} with it.${shift}`
+        ? `It turns this pair onto its axis${shift || `, and the rest of the two ${lines} with it`}.`
         : abs(pair.values[1]) === 0 && abs(now[1]) > 0
           ? `It clears nothing. It turns this pair off its axis, and so fills in ${names[1]}.`
           : "It clears nothing. This is one of the pairs that it turns.",
