@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from explorer.algorithms.polynomials import Polynomials
 from explorer.algorithms.rationals import Rationals
 from explorer.arrays import Array, length
+from explorer.notation import format_number
 from explorer.tape import Frame
 
 MOST_REBUILT = 600  # nodes, where a method has failed and the right functions must be found anew
@@ -50,7 +51,8 @@ def leading(frame: Frame, pencil: bool, rows: Array, border: int, count: int) ->
     m = len(frame.nodes) - border
     count, block = min(count, m), slice(border, border + min(count, m))
     nodes, weights = frame.nodes[:m], frame.weights[:m]
-    H, K, Q = frame.H[block, block], frame.K[block, block], frame.Q[:m, block]
+    H, Q = frame.H[block, block], frame.Q[:m, block]
+    K = frame.K[block, block] if pencil else np.eye(count)
     if m <= MOST_REBUILT and not _belong_together(H, K, Q, nodes, weights):
         poles = frame.poles[: m - 1]
         right = Rationals(nodes, weights, poles=poles) if pencil else Polynomials(nodes, weights)
@@ -80,7 +82,7 @@ def _belong_together(H: Array, K: Array, Q: Array, nodes: Array, weights: Array)
 def _eigenvalues(H: Array, K: Array | None) -> Array:
     if not len(H):
         return np.zeros(0)
-    values = np.linalg.eigvals(H) if K is None else scipy.linalg.eigvals(H, K)
+    values = np.linalg.eigvals(H) if K is None else scipy.linalg.eigvals(H, K, check_finite=False)
     return values[np.isfinite(values)]
 
 
@@ -109,11 +111,13 @@ class Namer:
             which = "new" if self.adds else "leaving"
             return "alone", "δ", f"the {which} node alone", {}
         name, terms = f"f{subscript(place - dropped + 1)}", self._expansion(q)
-        if last and self.new is not None:
-            k = place - self.new.shift
-            distance = _match(q, self.new, k)[1]
-            return "wrong", name, f"misses {self.letter}{subscript(k)} by {distance:.0e}", terms
-        return "mixed", name, "a mixture", terms
+        if self.new is None or (k := place - self.new.shift) < 0:
+            return "mixed", name, "a mixture", terms
+        goal = self.letter + subscript(k)
+        if last:
+            miss = format_number(_match(q, self.new, k)[1], 1)
+            return "wrong", name, f"misses {goal} by {miss}", terms
+        return "mixed", name, f"a mixture, on its way to {goal}", terms
 
     def _known(self, basis: Leading, k: int, factor: complex) -> tuple[Status, str, str]:
         name = self.letter + subscript(k)

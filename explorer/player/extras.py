@@ -2,11 +2,15 @@
 
 from collections.abc import Callable, Collection
 
+from explorer.player import blur, functions
 from explorer.player.packing import Data
 from explorer.tape import Chase
 
 # By the name of the view. A packer gives None for a chase of which its view has nothing to show.
-PACKERS: dict[str, Callable[[Chase], Data | None]] = {}
+PACKERS: dict[str, Callable[[Chase], Data | None]] = {
+    "functions": functions.pack,
+    "blur": blur.pack,
+}
 
 
 def extras_of(chase: Chase, skip: Collection[str] = ()) -> Data:

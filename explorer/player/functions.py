@@ -13,10 +13,10 @@ import numpy as np
 
 from explorer.arrays import EPS, Array
 from explorer.exceptions import InputError
-from explorer.player.bases import Function, Leading, Namer, Status, leading
+from explorer.player.bases import Function, Namer, Status, leading
 from explorer.tape import Chase, Frame
 
-MOST_COLUMNS, FEW_COLUMNS = 32, 6  # a larger Q than the first shows only the second
+MOST_COLUMNS, FEW_COLUMNS = 20, 8  # a Q with more columns than the first shows the second
 MOST_DOTS = 64
 
 
@@ -30,18 +30,18 @@ class Column(NamedTuple):
     note: str
     values: Array  # at `Functions.nodes`; NaN where the node has left, or rounding hides the value
     factors: Array  # its curve is Σ factors[k] × Functions.functions[k]; all 0 if it has none
+    height: float  # the size of value that its picture makes room for
 
 
 @dataclass(frozen=True)
 class Functions:
-    """What `functions_of` finds. The lists `goals` and `heights` have an entry for each place."""
+    """What `functions_of` finds."""
 
     nodes: Array  # those that get a dot
     moving: int | None  # the index among them of the node that comes or goes
     functions: list[Function]
     columns: list[Column]  # in the order of their steps
-    goals: list[int | None]  # the function that the column should become
-    heights: list[float]  # the size of value that the picture of it should make room for
+    goals: list[int | None]  # for each place, the function that its column should become
     shown: int  # the places to draw; one more may be followed, because it turns with the last
     focus: list[int]  # for each frame, the place that the chase has last worked on
     letter: str  # p for polynomials, r for rational functions
@@ -56,12 +56,13 @@ class Functions:
         return [latest[place] for place in range(self.shown)]
 
     def goal(self, column: Column) -> Array | None:
-        """The curve that a column is yet to take, with the sign that it will have on arrival."""
+        """The curve that a column is yet to take, with its sign then, and for a height of 1."""
         if column.status == "new" or (goal := self.goals[column.place]) is None:
             return None
         later = (c for c in self.columns if c.place == column.place and c.step > column.step)
-        arrivals = (c.factors for c in later if c.status == "new")
-        return next(arrivals, np.eye(1, len(self.functions), goal)[0])
+        arrivals = (c.factors / c.height for c in later if c.status == "new")
+        missed = np.eye(1, len(self.functions), goal)[0]
+        return next(arrivals, missed / max(column.height, abs(self.functions[goal].value)))
 
     def poles(self, factors: Array) -> Array:
         """The finite poles of a curve, which are those of its last function."""
@@ -88,11 +89,10 @@ def functions_of(chase: Chase) -> Functions | None:
     # An update starts with its node, the last, alone in column 0.
     adds = m > 1 and not start.Q[:-1, 0].any() and bool(stays.all()) and len(chase) > 0
     moving = m - 1 if adds else None if stays.all() else int(stays.argmin())
-    shown = m if m <= MOST_COLUMNS else FEW_COLUMNS
     try:
         with np.errstate(all="ignore"):
-            return _follow(chase, adds, moving, shown)
-    except (InputError, np.linalg.LinAlgError):  # a file can hold nodes that are no inner product
+            return _follow(chase, start, end, adds, moving)
+    except (InputError, np.linalg.LinAlgError):  # a file may hold nodes that are no inner product
         return None
 
 
@@ -112,15 +112,15 @@ def pack(chase: Chase) -> dict[str, object] | None:
 
 
 def _usable(frame: Frame) -> bool:
-    parts = (frame.Q, frame.nodes, frame.weights, frame.H, frame.K)
+    parts = (frame.Q, frame.nodes, frame.weights, frame.H)
     if any(part is None or not np.isfinite(part[:MOST_COLUMNS]).all() for part in parts):
         return False
     return frame.poles is not None and bool(frame.weights.all())
 
 
-def _follow(chase: Chase, adds: bool, moving: int | None, shown: int) -> Functions:
-    start, end = chase.frame(0), chase.frame(-1)
+def _follow(chase: Chase, start: Frame, end: Frame, adds: bool, moving: int | None) -> Functions:
     nodes, weights, m = start.nodes, start.weights, len(start.nodes)
+    shown = m if m <= MOST_COLUMNS else FEW_COLUMNS
     everywhere, followed = np.arange(m), min(shown + 1, m)
     fewer = everywhere if moving is None else np.delete(everywhere, moving)
     old = leading(start, chase.pencil, fewer if adds else everywhere, int(adds), followed + 1)
@@ -128,37 +128,37 @@ def _follow(chase: Chase, adds: bool, moving: int | None, shown: int) -> Functio
     if moving is not None or not np.array_equal(start.poles, end.poles):
         new = leading(end, chase.pencil, everywhere if adds else fewer, 0, followed + 1)
         new = new._replace(shift=m - len(end.nodes), first=len(old.functions))
-    bases = [old] if new is None else [new, old]
-    heights = [_height(bases, place, weights) for place in range(followed)]
     namer = Namer(old, new, "r" if chase.pencil else "p", moving, adds)
 
     dots = np.argsort(nodes)[np.linspace(0, m - 1, min(m, MOST_DOTS)).round().astype(int)]
     dots = np.union1d(dots, [] if moving is None else [moving]).astype(int)
     functions = old.functions + (new.functions if new else [])
     columns = []
-    for step, place, q, dropped in _changes(chase, fewer, followed):
+    for step, place, q, dropped in _changes(chase, start.Q, fewer, followed):
         values, factors = q / weights, np.zeros(len(functions), complex)
         # Q is right in the absolute sense only, and a tiny weight magnifies its rounding errors.
-        unsure = (np.abs(q) < 1e-12) & (heights[place] * np.abs(weights) < 1e3 * EPS)
-        values[unsure & (q != 0)] = np.nan
+        sure = np.abs(q) > 1e-12
+        sizes = np.abs(values) * sure
+        height = sizes[fewer].max() or sizes.max() or 1.0
+        values[~sure & (q != 0) & (height * np.abs(weights) < 1e3 * EPS)] = np.nan
         if dropped:
             values[moving] = np.nan
         status, name, note, terms = namer.describe(q, place, dropped, step == len(chase))
         factors[list(terms)] = list(terms.values())
-        columns.append(Column(step, place, status, name, note, values[dots], factors))
+        columns.append(Column(step, place, status, name, note, values[dots], factors, height))
     goals = [
         None if new is None or place < new.shift else new.first + place - new.shift
         for place in range(followed)
     ]
+    real = not np.imag(nodes).any()
     return Functions(
         nodes[dots],
         None if moving is None else int(np.searchsorted(dots, moving)),
         functions,
-        columns,
+        _with_heights(columns, functions, nodes) if real else columns,
         goals,
-        [_room(columns, functions, nodes, k, height) for k, height in enumerate(heights)],
         shown,
-        _focus(chase, columns, shown, real=not np.imag(nodes).any()),
+        _focus(chase, columns, shown, real),
         namer.letter,
     )
 
@@ -177,13 +177,14 @@ def _focus(chase: Chase, columns: list[Column], shown: int, real: bool) -> list[
     return [*places[:-1], usual]
 
 
-def _changes(chase: Chase, fewer: Array, places: int) -> Iterator[tuple[int, int, Array, int]]:
+def _changes(
+    chase: Chase, start: Array, fewer: Array, places: int
+) -> Iterator[tuple[int, int, Array, int]]:
     """(step, place, column, columns dropped so far) whenever one of the first columns changes.
 
     This follows Q alone, which costs a fraction of a replay of every frame.
     """
-    start = chase.frame(0).Q
-    kind = complex if np.iscomplexobj(chase.frame(-1).Q) or any(s.s.imag for s in chase) else float
+    kind = complex if any(step.s.imag for step in chase) else float
     columns = np.array(start.T, np.result_type(start, kind), order="C")
     dropped = 0
     yield from ((0, place, columns[place], 0) for place in range(places))
@@ -209,24 +210,16 @@ def _changes(chase: Chase, fewer: Array, places: int) -> Iterator[tuple[int, int
         yield from ((number, p, columns[p], dropped) for p in changed if p < places)
 
 
-def _room(
-    columns: list[Column], functions: list[Function], nodes: Array, place: int, height: float
-) -> float:
-    """Up to twice `height`, where a mixture's dots or a curve between real nodes go further."""
-    if np.imag(nodes).any():
-        return height
+def _with_heights(columns: list[Column], functions: list[Function], nodes: Array) -> list[Column]:
+    """Makes room in a strip for its curve, and gives like columns of one place one height."""
     x = np.linspace(nodes.real.min(), nodes.real.max(), 40)
-    own = [column for column in columns if column.place == place]
-    named = {int(c.factors.nonzero()[0][0]) for c in own if c.status in ("old", "new")}
-    values = np.concatenate([c.values for c in own] + [functions[k](x) for k in named])
-    return float(np.clip(np.nanmax(np.abs(values), initial=0), height, 2 * height))
-
-
-def _height(bases: list[Leading], place: int, weights: Array) -> float:
-    """The largest value that the old and the new function of this place take at a node."""
-    largest = 0.0
-    for basis in bases:
-        if 0 <= (k := place - basis.shift) < len(basis.functions):
-            sizes = np.abs(basis.Q[:, k])
-            largest = max(largest, (sizes / np.abs(weights[basis.rows]))[sizes > 1e-12].max())
-    return float(largest)
+    curves = np.nan_to_num([function(x) for function in functions], posinf=0, neginf=0)
+    needs: dict[int, list[float]] = {}
+    for k, column in enumerate(columns):
+        reach = np.nanmax(np.abs(np.append(column.values, column.factors @ curves)), initial=0)
+        columns[k] = column._replace(height=min(max(reach, column.height), 2 * column.height))
+        needs.setdefault(column.place, []).append(columns[k].height)
+    return [
+        c._replace(height=float(max((h for h in needs[c.place] if h <= 3 * c.height), default=1)))
+        for c in columns
+    ]

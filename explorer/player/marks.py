@@ -1,12 +1,10 @@
 """What is marked and said at one step of a chase, on the page and in exported pictures."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from explorer.arrays import Array
-from explorer.notation import format_number
 from explorer.player.colours import scale_of
 from explorer.tape import Chase, Frame, Step, steps
 
@@ -29,31 +27,6 @@ class Marks:
     bulge: bool = True  # whether entries below the subdiagonal are ringed
 
 
-def matrix_of(chase: Chase, frame: Frame, name: str) -> Array:
-    """The frame's matrix `name`: "H", "K", "Q" or "H − zK"."""
-    return frame.H - chase.shift * frame.K if name == SHIFTED else getattr(frame, name)
-
-
-def marks_at(chase: Chase, step: int, name: str = "H") -> Marks:
-    """The marks of frame `step` on the matrix `name`: "H", "K", "Q" or "H − zK"."""
-    last = chase[step - 1] if step else None
-    kind, index = (last.kind, last.index) if last else ("", None)
-    if name == "Q":  # it takes up the rotations from the left, in its columns
-        return Marks(columns=index if kind == "left" else None, bulge=False)
-    changed = None
-    if last and last.state is not None and name in ("H", "K"):
-        before, after = (getattr(chase.frame(i), name) for i in (step - 1, step))
-        if before.shape == after.shape:
-            changed = (before != after) & ~(np.isnan(before) & np.isnan(after))
-    return Marks(
-        rows=index if kind == "left" else None,
-        columns=index if kind == "right" else None,
-        changed=changed,
-        targets=tuple(chase[step].clears) if step < len(chase) else (),
-        seat=last.position if last else None,
-    )
-
-
 def bulge_entries(matrix: Array, norm: float) -> list[tuple[int, int]]:
     """The largest entries below the subdiagonal that stand out from rounding dust."""
     rows, columns = np.nonzero(np.tril(matrix != 0, -2))
@@ -63,28 +36,9 @@ def bulge_entries(matrix: Array, norm: float) -> list[tuple[int, int]]:
     return [(int(rows[k]), int(columns[k])) for k in largest if sizes[k] > floor]
 
 
-class Narration(NamedTuple):
-    """Plain text, to be read in this order."""
-
-    heading: str
-    sentence: str
-    rotation: str = ""
-
-
-def narrate(chase: Chase, step: int) -> Narration:
-    """What led to frame `step`."""
-    if step == 0:
-        return Narration(f"Step 0 of {len(chase)}.", chase.title and chase.title.rstrip(".") + ".")
-    last = chase[step - 1]
-    rotation = ""
-    if last.kind in ("left", "right"):
-        rotation = f"c = {format_number(last.c, 4)}, s = {format_number(last.s, 4)}"
-    return Narration(f"Step {step} of {len(chase)}, {last.phase}.", last.text, rotation)
-
-
 # The colours of css/player.css in its light theme.
-INK, MUTED, LINE, ACCENT, POLE = "#1d2939", "#667085", "#e4e7ec", "#244c98", "#b3450c"
-TRAVELLING, CLEARED, FAULT = "#00b3a4", "#12a150", "#d92d20"
+INK, MUTED, LINE, ACCENT, POLE = "#1d2939", "#566175", "#d9dee7", "#244c98", "#b3450c"
+TRAVELLING, CLEARED, FAULT = "#00b3a4", "#2f9e44", "#d11a2a"
 INKS = (INK, MUTED, ACCENT, POLE, ACTIVE, BULGE, TRAVELLING, CLEARED, FAULT)
 SYMBOLS = {steps.SHIFTED: "H − zK", "weight_vector": "Qᴴw", "eigenvector": "x"}
 
@@ -107,7 +61,7 @@ class MatrixMarks:
 
 def names_shifted(step: Step) -> bool:
     """Whether the step's sentence speaks of H − zK, which must then be in view."""
-    return SYMBOLS[steps.SHIFTED] in step.text
+    return "H − zK" in step.text or "H − zI" in step.text
 
 
 def array_of(chase: Chase, frame: Frame, name: str) -> Array | None:
@@ -115,7 +69,7 @@ def array_of(chase: Chase, frame: Frame, name: str) -> Array | None:
     if name != steps.SHIFTED:
         return getattr(frame, name)
     near = reversed(chase[max(frame.index - 1, 0) : frame.index + 1])
-    shifts = [step.shift for step in near if names_shifted(step)] + [chase.shift, 0]
+    shifts = [step.shift for step in near] + [chase.shift, 0]
     return frame.H - next(z for z in shifts if z is not None) * frame.K
 
 
@@ -136,13 +90,13 @@ def marks_on(chase: Chase, step: int, name: str) -> MatrixMarks:
         if before.shape == after.shape:
             changed = (before != after) & ~(np.isnan(before) & np.isnan(after))
     rows, columns = (last.index if last.kind == side else None for side in ("left", "right"))
-    travelling = last.index + 0.5 if _is_half_swap(last) else last.position
+    travelling = last.index + 0.5 if _is_half_swap(chase, step) else last.position
     band = getattr(chase, "band", (1, None))
     return MatrixMarks(rows, columns, changed, coming, cleared, travelling, band)
 
 
-def _is_half_swap(step: Step) -> bool:
-    return step.joined and step.position is not None
+def _is_half_swap(chase: Chase, step: int) -> bool:
+    return 0 < step < len(chase) and chase[step - 1].joined and chase[step].position is not None
 
 
 def bulges(matrix: Array, band: Band, norm: float, most: int) -> list[tuple[int, int]]:
@@ -164,9 +118,8 @@ def poles_at(chase: Chase, step: int) -> tuple[Array, int | None]:
     """
     last = chase[step - 1] if step else Step("note")
     travelling = last.position
-    if halfway := _is_half_swap(last):
-        arrival = chase[step].position if step < len(chase) else None
-        travelling = last.index + (arrival == last.index)
+    if halfway := _is_half_swap(chase, step):
+        travelling = last.index + (chase[step].position == last.index)
     frame = chase.frame(step - halfway)
-    poles, huge = frame.subdiagonal_poles, 1e12 * scale_of(frame.H) / scale_of(frame.K)
+    poles, huge = frame.subdiagonal_poles, 1e13 * scale_of(frame.H) / scale_of(frame.K)
     return np.where(np.abs(poles) > huge, np.inf, poles), travelling

@@ -58,8 +58,8 @@ def test_a_pole_that_is_not_yet_defined_is_not_called_nan():
 
 def test_a_slide_shows_the_matrix_that_its_sentence_speaks_of():
     chase = Polynomials([-1, 0, 1, 2]).downdate(1, method="implicit").chase
-    assert "H − zK" in chase[0].text and "H − zK" in texts(chase, 1)
-    assert "H − zK" not in texts(chase, 4)
+    assert "H − zI" in chase[0].text and "H − zI" in texts(chase, 1)
+    assert "H − zI" not in texts(chase, 4)
 
 
 def test_a_slide_names_the_functions():

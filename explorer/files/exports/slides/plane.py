@@ -102,9 +102,9 @@ def draw_strips(
 
 def _strip(sheet: Sheet, plane: Plane, found: Functions, column: Column) -> None:
     box, ink = plane.box, _INKS.get(column.status, inks.ACTIVE)
-    middle, unit = box.y + box.height / 2, found.heights[column.place] / _REACH
+    middle, unit = box.y + box.height / 2, column.height / _REACH
     done = column.status == "new" and found.goals[column.place] is not None
-    word = "done" if done else column.status if column.status in ("old", "gone") else ""
+    word = "done" if done else "" if column.status == "new" else column.status
     name = column.name.replace("old ", "")
     sheet.text(box.x - 24, middle - 7 * bool(word), name, 14, ink, weight="bold")
     sheet.text(box.x - 24, middle + 9 * bool(name), word, 11, ink)
@@ -117,15 +117,16 @@ def _strip(sheet: Sheet, plane: Plane, found: Functions, column: Column) -> None
         return middle - box.height / 2 * np.clip(values / unit, -most, most)
 
     z = plane.centre.real + plane.reach * np.linspace(-1, 1, 400)
-    for factors, colour, width in ((found.goal(column), ink, 0), (column.factors, ink, 1.8)):
+    goal = found.goal(column)
+    pale = None if goal is None else goal * column.height
+    for factors, colour, width in ((pale, inks.ACCENT + "2e", 3.5), (column.factors, ink, 1.8)):
         if factors is None or not factors.any():
             continue
         values, poles = found.curve(factors, z), found.poles(factors)
         values[np.searchsorted(z, poles.real[poles.imag == 0]).clip(max=len(z) - 1)] = np.nan
-        pen = (colour, width) if width else (inks.ACCENT + "2e", 3.5)
-        sheet.line(plane.at(z)[0], height(values.real, 50), *pen, box)
+        sheet.line(plane.at(z)[0], height(values.real, 50), colour, width, box)
         if (np.abs(values.imag) > 1e-6 * unit).any():
-            sheet.line(plane.at(z)[0], height(values.imag, 50), pen[0], 0.7 * pen[1], box, ls="--")
+            sheet.line(plane.at(z)[0], height(values.imag, 50), colour, 0.7 * width, box, ls="--")
     x, y = plane.at(found.nodes)[0], height(column.values.real, _OVERHANG)
     inside = np.abs(column.values.real) <= _OVERHANG * unit
     radius = 1.8 if len(x) > 16 else 3
@@ -141,7 +142,7 @@ def _strip(sheet: Sheet, plane: Plane, found: Functions, column: Column) -> None
 def draw_portrait(sheet: Sheet, plane: Plane, found: Functions, step: int) -> None:
     """Complex nodes: the modulus and phase of the function that the chase has last worked on."""
     box, column = plane.box, found.at(step)[found.focus[step]]
-    unit = found.heights[column.place]
+    unit = column.height
     x = np.linspace(-1, 1, int(box.width / 1.5))
     y = np.linspace(1, -1, int(box.height / 1.5)) * box.height / box.width
     z = plane.centre + plane.reach * (x + 1j * y[:, None])

@@ -82,7 +82,8 @@ class Slide:
                 width = cell * array.shape[1] if is_matrix else thin
                 box = Box(x + lost * is_matrix, y + lost, width, cell * len(array))
                 norm = self._norms[name] if is_matrix else scale_of(array)
-                grid = Grid(SYMBOLS.get(name, name), array, norm, box)
+                title = SYMBOLS.get(name, name).replace("zK", "zK" if self._chase.pencil else "zI")
+                grid = Grid(title, array, norm, box)
                 marks = marks_on(self._chase, frame.index, name)
                 draw_grid(self.sheet, grid, marks, discs=discs, axes=is_matrix)
             x += cell * columns + _GAP if is_matrix else thin

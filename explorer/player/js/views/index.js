@@ -1,4 +1,6 @@
 // Every view, in the order in which they are drawn and stacked in their areas.
+import { blurView } from "./blur.js";
+import { functionsView } from "./functions.js";
 import { lanesView } from "./lanes.js";
 import { matricesView } from "./matrices.js";
 import { metricsView } from "./metrics.js";
@@ -10,10 +12,12 @@ import { turnView } from "./turn.js";
 
 export const VIEWS = [
   planeView,
+  functionsView,
   turnView,
   matricesView,
   lanesView,
   rotationView,
+  blurView,
   metricsView,
   transportView,
   narrationView,
