@@ -146,7 +146,20 @@ class FitState:
             raise InputError(
                 f"the degree says how many poles to find: make it 1 to {MAX_FOUND_POLES}"
             )
-        return partial(fit, part.x, part.y, degree, part.weights, poles="auto")
+        fit_with = partial(fit, part.x, part.y, degree, part.weights)
+
+        def work() -> Fit:
+            """To be readable, the poles keep only the digits that matter to the residual."""
+            best = fit_with(poles="auto")
+            for digits in range(4, 15, 2):
+                short = [complex(f"{pole:.{digits}g}") for pole in best.poles.tolist()]
+                if np.isin(short, part.x).any():
+                    continue
+                if (f := fit_with(poles=short)).residual <= 1.0001 * best.residual:
+                    return f
+            return best
+
+        return work
 
     def rolling(self) -> Callable[[Callable[[float], object]], Array]:
         """Work for a thread: each sample's value in its own window, with the present settings."""
