@@ -1,8 +1,11 @@
 """A visitor without a browser, which speaks the page's protocol. For tests and benchmarks."""
 
+import contextlib
+import http.client
 import json
 import re
 import uuid
+from urllib.parse import urlsplit
 
 import requests
 import websocket
@@ -19,6 +22,18 @@ VIEW = re.compile(r'widget-view\+json": \{[^}]*"model_id": "(\w+)"')
 SECONDS = 400  # the last of a large class waits for all the others
 
 
+def download(url, paths):
+    """With the least work on this side, since a real visitor has a machine of their own."""
+    address = urlsplit(url)
+    connection = http.client.HTTPConnection(address.netloc, timeout=SECONDS)
+    with contextlib.closing(connection):
+        for path in paths:
+            connection.request("GET", address.path + path, headers={"Accept-Encoding": "gzip"})
+            response = connection.getresponse()
+            response.read()
+            assert response.status == 200, path
+
+
 class Client:
     """Loads a page and its `assets`, connects to its kernel, and fetches its `widgets`.
 
@@ -31,10 +46,7 @@ class Client:
             session.trust_env = False
             response = session.get(url + path, timeout=SECONDS)
             response.raise_for_status()
-            for asset in assets:
-                with session.get(url + asset, timeout=SECONDS, stream=True) as file:
-                    file.raise_for_status()
-                    file.raw.read()  # as it is: a browser unpacks it on a machine of its own
+        download(url, assets)
         self.html = response.text
         self.kernel_id = re.search(r'"kernelId": "([\w-]+)"', self.html)[1]
         self.connect()

@@ -20,6 +20,7 @@ COMMANDS = {
     "experiment": "list the paper's experiments, or run one",
     "fit": "fit the data in a table, whole or in a sliding window",
     "check": "find the first fault in a file of snapshots of a chase",
+    "export": "turn a scene, a saved chase or snapshots into a web page, a picture or arrays",
     "warm": "compile the sweeps ahead of their first use",
 }
 

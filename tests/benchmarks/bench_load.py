@@ -1,124 +1,138 @@
-"""Twenty browsers on one server of ours: memory, step time, isolation, and no kernel left.
+"""A class arrives at once, at a server of ours under macOS's soft limit of 256 open files.
 
-The browsers share the machine with the server, so the times under load are on the slow side.
-For another number: python -m tests.benchmarks.bench_load 5
+Most visitors are light clients that fetch what a browser fetches, and a few are real browsers.
+All share the machine with the server, so the times are on the slow side. For other numbers:
+python -m tests.benchmarks.bench_load VISITORS BROWSERS EXPECTED
 """
 
 import contextlib
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import psutil
 from playwright.sync_api import expect
 
-from tests.servers import Server, chromium, visitor, wait_until
+from tests.clients import SECONDS, Client
+from tests.servers import Server, chromium, visitor, wait_until, with_file_limit
 
-BROWSERS = 20
-STEPS = 8
-IDLE_SECONDS = 120  # the default; on two cores a page can take a minute to reach its kernel
-PATIENCE_MS = 200_000
 MB = 2**20
 
-# Presses Next, waits until the sentence and the matrix have changed and are painted, and rests.
-STEPPING = """([steps, rest]) => { window.stepping = (async () => {
-  const sentence = () => document.querySelector(".chase-narration").textContent;
-  const picture = () => document.querySelector(".chase-matrix image").getAttribute("href");
-  const next = [...document.querySelectorAll("button")].find(b => b.textContent.trim() == "Next");
-  const pause = ms => new Promise(done => setTimeout(done, ms));
-  const times = [];
-  for (let i = 0; i < steps; i++) {
-    await pause(2 * rest * Math.random());
-    const before = [sentence(), picture()], start = performance.now();
-    next.click();
-    while (sentence() == before[0] || picture() == before[1]) {
-      if (performance.now() - start > 60000) throw new Error("a step never came");
-      await pause(4);
-    }
-    await new Promise(requestAnimationFrame);
-    times.push(performance.now() - start);
-  }
-  return times;
-})() }"""
+
+@contextlib.contextmanager
+def serving(*options):
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Server(*options, command=with_file_limit(256), cwd=folder) as server,
+    ):
+        yield server
+        assert "Traceback" not in server.log, server.log
 
 
-def sentence(page):
-    return page.locator(".chase-narration").first
+def expect_step(page, step):
+    sentence = page.locator(".chase-narration").first
+    expect(sentence).to_contain_text(f"Step {step} of", timeout=SECONDS * 1000)
 
 
-def step_times(pages, rest_ms):
-    for page in pages:
-        page.evaluate(STEPPING, [STEPS, rest_ms])
-    return np.concatenate([page.evaluate("window.stepping") for page in pages])
+def first_visit(server, browser):
+    """Print what a browser downloads, and return the addresses of the static files."""
+    with visitor(browser) as page:
+        requests = []
+        page.on("requestfinished", lambda request: requests.append(request))
+        page.goto(server.url)
+        expect_step(page, 0)
+        page.wait_for_load_state("networkidle")
+        requests = [request for request in requests if request.url.startswith(server.url)]
+        size = sum(request.sizes()["responseBodySize"] for request in requests)
+        print(f"a first visit: {size / 1e6:.1f} MB in {len(requests)} requests")
+        page.goto("about:blank")
+    paths = [request.url.removeprefix(server.url) for request in requests]
+    return [path for path in paths if path.startswith("voila/") and "/api/" not in path]
 
 
-def add_own_node(page, number):
-    """Add a node that no other visitor does, and return the sentence that names it."""
-    node = f"1+{number + 2}i"
-    field = page.get_by_label("At", exact=True)
-    field.fill(node)
-    field.press("Enter")
-    expect(sentence(page)).to_contain_text(node)
-    return sentence(page).inner_text()
+def arrive(pool, server, count, assets):
+    """Futures of each client, with the seconds until it had its files and its widgets."""
+    start = time.perf_counter()
+
+    def visit():
+        return Client(server.url, assets=assets), time.perf_counter() - start
+
+    return [pool.submit(visit) for _ in range(count)]
 
 
 def memory_of(server):
-    """Bytes for the server and its kernels, with shared pages counted once where that is known."""
+    """In words. Shared libraries are counted once, where the system can tell."""
     memory = [process.memory_full_info() for process in (server.process, *server.kernels())]
-    return [getattr(each, "pss", each.uss) for each in memory]
+    own, *kernels = (getattr(each, "pss", each.uss) / MB for each in memory)
+    return f"{np.median(kernels):.0f} MB a kernel, and {own:.0f} MB for the server"
 
 
-def main(browsers=BROWSERS):
-    if psutil.virtual_memory().available < browsers * 500 * MB:
-        sys.exit(f"{browsers} browsers and their kernels need about {browsers / 2:.0f} GB free.")
-    expect.set_options(timeout=PATIENCE_MS)
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        Server("--idle-timeout", IDLE_SECONDS, cwd=folder) as server,
-        chromium() as browser,
-    ):
-        with contextlib.ExitStack() as stack:
+def whole_class(browser, visitors, browsers):
+    """Everyone is served and kept, and no kernel is left. Returns a page's static files."""
+    with serving("--max-visitors", visitors, "--spare", 0) as server:
+        assets = first_visit(server, browser)
+        wait_until(lambda: not server.kernels())
+        with ThreadPoolExecutor(visitors) as pool, contextlib.ExitStack() as stack:
             pages = [stack.enter_context(visitor(browser)) for _ in range(browsers)]
+            futures = []
+            for share, page in zip(np.array_split(range(visitors), browsers), pages, strict=True):
+                futures += arrive(pool, server, len(share) - 1, assets)
+                page.goto(server.url, wait_until="commit")
             start = time.perf_counter()
             for page in pages:
-                page.context.set_default_timeout(PATIENCE_MS)
-                page.goto(server.url, wait_until="commit")
-            for page in pages:
-                page.locator(".chase-matrix image").first.wait_for()
-            print(f"{browsers} pages opened at once: {time.perf_counter() - start:.0f} s")
-
-            scenes = [add_own_node(page, number) for number, page in enumerate(pages)]
-            assert len(set(scenes)) == browsers
-            assert [sentence(page).inner_text() for page in pages] == scenes
-            alone = np.median(step_times(pages[:1], 100))
-            pages[0].get_by_role("button", name="First").click()
-            expect(sentence(pages[0])).to_contain_text("Step 0")
-            print(f"a step, the others idle: {alone:.0f} ms")
-            for name, rest_ms in (("each every 3 s", 3000), ("all without a pause", 0)):
-                median, slow = np.percentile(step_times(pages, rest_ms), [50, 95])
-                print(
-                    f"a step, {name}: median {median:.0f} ms ({median / alone:.1f} ×), "
-                    f"95% within {slow:.0f} ms"
-                )
-                for page, scene in zip(pages, scenes, strict=True):
-                    expect(sentence(page)).to_contain_text(f"Step {STEPS} of")
-                    page.get_by_role("button", name="First").click()
-                    expect(sentence(page)).to_have_text(scene, use_inner_text=True)
-            print("each got every step of its own scene, and none of another's")
-
-            own, *kernels = memory_of(server)
-            resident = max(kernel.memory_info().rss for kernel in server.kernels())
+                expect_step(page, 0)
+            drawn = time.perf_counter() - start
+            clients, times = zip(*(future.result() for future in futures), strict=True)
             print(
-                f"memory: {np.median(kernels) / MB:.0f} MB a visitor ({resident / MB:.0f} MB with "
-                f"the shared libraries), and {own / MB:.0f} MB for the server"
+                f"{visitors} at once with no spares, {browsers} of them browsers: the first after "
+                f"{min(times):.0f} s, half after {np.median(times):.0f} s, "
+                f"all after {max(*times, drawn):.0f} s"
             )
-            problems = [problem for page in pages for problem in page.problems]
-            assert not problems, problems
-        start = time.perf_counter()
-        wait_until(lambda: not server.kernels(), 3 * IDLE_SECONDS)
-        gone = time.perf_counter() - start
-        print(f"no kernel left {gone:.0f} s after they went, with an idle time of {IDLE_SECONDS} s")
+            print(f"  {memory_of(server)}, with {server.process.num_fds()} open files")
+
+            assert len(server.kernels()) == visitors
+            assert len({client.kernel_id for client in clients}) == len(clients)
+            assert all(pool.map(Client.fetch_widgets, clients))
+            for page in pages:
+                page.get_by_role("button", name="Next", exact=True).first.click()
+                expect_step(page, 1)
+                expect(page.locator(".chase-watchdog [role=alert]")).to_have_count(0)
+                assert not page.problems, page.problems
+            print("  none was lost, and no page was blank")
+
+            start = time.perf_counter()
+            list(pool.map(Client.leave, clients))
+            for page in pages:
+                page.goto("about:blank")
+            wait_until(lambda: not server.kernels())
+            print(f"  no kernel left {time.perf_counter() - start:.0f} s after they began to go")
+    return assets
+
+
+def expected_class(expected, spares, assets):
+    """Seconds until the last of these light clients is served."""
+    with serving("--spare", spares) as server, ThreadPoolExecutor(expected) as pool:
+        if spares:
+            start = time.perf_counter()
+            server.wait_for("Ready for")
+            print(f"{spares} spares ready in {time.perf_counter() - start:.0f} s")
+            print(f"  {memory_of(server)}")
+        last = max(future.result()[1] for future in arrive(pool, server, expected, assets))
+        print(f"{expected} at once with {spares} spares: all after {last:.1f} s")
+        print(f"  {memory_of(server)}")
+    return last
+
+
+def main(visitors=100, browsers=3, expected=30):
+    needed = 150 * max(visitors, expected) + 400 * browsers
+    if psutil.virtual_memory().available < needed * MB:
+        sys.exit(f"This needs about {needed / 1024:.0f} GB of free memory.")
+    with chromium() as browser:
+        assets = whole_class(browser, visitors, browsers)
+    without, ready = (expected_class(expected, spares, assets) for spares in (0, expected))
+    print(f"spares cut the wait to {ready / without:.2f} of it")
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ import nbformat
 
 from tests.servers import Server, chromium, visitor, wait_until
 
-PICTURE = ".chase-matrix image"
+PICTURE = ".chase-matrix"
 VISITS = 3
 
 

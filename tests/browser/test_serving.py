@@ -54,7 +54,7 @@ def test_a_page_says_that_its_kernel_is_gone_and_a_reload_mends_it(server, page,
         expect_step(page, step)
     notice(page).get_by_role("button", name="Reload").click()
     expect(notice(page)).to_have_count(0)
-    expect(page.locator(".chase-narration").first).to_contain_text("Step")
+    expect_step(page, 0 if path else 3)
     assert page.evaluate("jupyterapp.widgetManager.kernel.id") != kernel_id
     assert "Traceback" not in server.log
     forgive_failed_requests(page)

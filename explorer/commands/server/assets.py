@@ -52,4 +52,7 @@ class Asset(web.RequestHandler):
         else:
             self.write(path.read_bytes())
 
+    def compute_etag(self) -> str | None:
+        return None if self._immutable else super().compute_etag()
+
     head = get  # type: ignore[assignment]
