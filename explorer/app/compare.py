@@ -1,5 +1,6 @@
 """The Compare tab: up to four methods remove the same node, under one transport."""
 
+from collections.abc import Callable
 from typing import Protocol
 
 import ipywidgets as widgets
@@ -14,7 +15,18 @@ from explorer.experiments.node_sets import PRESETS
 from explorer.notation import spell
 from explorer.player.packing import Data, blank, columns, pack
 from explorer.tape import Step
-from explorer.widgets.kit import LogPlot, Message, Redraw, card, column, field, heading, row, styled
+from explorer.widgets.kit import (
+    Bound,
+    LogPlot,
+    Message,
+    Redraw,
+    card,
+    column,
+    field,
+    heading,
+    row,
+    styled,
+)
 from explorer.widgets.measuring import Measurer
 from explorer.widgets.player import TapeWidget
 
@@ -45,37 +57,37 @@ class ComparePage:
     def __init__(self, host: Host) -> None:
         self._host, self._message = host, Message()
         guard = self._message.guard
-        self._example = Polynomials(*PRESETS[EXAMPLE](EXAMPLE_SIZE)[:2])
+        example = PRESETS[EXAMPLE](EXAMPLE_SIZE)
+        self._example = Polynomials(example.nodes, example.weights)
         self._basis: Basis | None = None
         self._followed: tuple[Basis, int | None] | None = None
-        self._filling = False
         self.entrants: list[Entrant] = []
         self._plot, self._table = LogPlot("step"), TableView()
         measured = Redraw(guard(self._draw_errors))
         self._measurers = [Measurer(measured) for _ in range(4)]
         self.player = TapeWidget()
 
-        self._source = field(
-            widgets.Dropdown(description="From", options=list(HINTS)), "The nodes to start from"
-        )
-        self._node = field(widgets.Dropdown(description="Remove"), "The node that each removes")
-        self._methods = [
-            field(widgets.Dropdown(description=letter), f"Method {letter}", "chase-variant")
-            for letter in "ABCD"
-        ]
-        self._matrix = field(widgets.Dropdown(description="Show"), "The matrix to show")
-        self._metric = field(
-            widgets.Dropdown(description="Error", options=(*ERRORS, "bulge")), "The error to plot"
-        )
-        self._source.observe(guard(lambda _: self._filling or self._fill()), "value")
-        for control in (self._node, *self._methods):
-            control.observe(guard(lambda _: self._filling or self._compare()), "value")
-        self._matrix.observe(lambda change: self.player.extend("matrix", change.new), "value")
-        self._metric.observe(lambda _: measured(), "value")
+        def choice(label: str, tip: str, changed: Callable[[], object], *classes: str) -> Bound:
+            control = field(widgets.Dropdown(description=label), tip, *classes)
+            return Bound(control, guard(lambda _: changed()))
 
-        self._head = (row(self._source, self._node, *self._methods, self._matrix), self._message)
+        self._source = choice("From", "The nodes to start from", self._fill)
+        self._node = choice("Remove", "The node that each removes", self._compare, "chase-leaving")
+        self._methods = [
+            choice(letter, f"Method {letter}", self._compare, "chase-variant") for letter in "ABCD"
+        ]
+        self._matrix = choice(
+            "Show", "The matrix to show", lambda: self.player.extend("matrix", self._matrix.value)
+        )
+        self._metric = choice("Error", "The error to plot", measured)
+        self._metric.show(ERRORS[0], (*ERRORS, "bulge"))
+
+        choices = (self._source, self._node, *self._methods, self._matrix)
+        self._head = (row(*(one.widget for one in choices)), self._message)
         verdicts = [
-            card("", row(heading("Errors against the step"), self._metric), self._plot.widget),
+            card(
+                "", row(heading("Errors against the step"), self._metric.widget), self._plot.widget
+            ),
             card("Errors of the results, and the distance between them", self._table),
         ]
         self._body = (self.player, styled(widgets.Box(verdicts), "chase-verdicts"))
@@ -86,29 +98,29 @@ class ComparePage:
         basis, selected = self._host.basis, self._host.selected
         if self._followed and basis is self._followed[0] and selected == self._followed[1]:
             return
-        self._followed, self._filling = (basis, selected), True
-        self._source.value = EXAMPLE if selected is None and _is_opening(basis) else SCENE
+        self._followed = basis, selected
+        untouched = selected is None and _is_opening(basis)
+        self._source.show(EXAMPLE if untouched else SCENE, list(HINTS))
         self._fill()
 
     def _fill(self) -> None:
         basis, selected = self._host.basis, self._host.selected
         if self._source.value == EXAMPLE:
             basis, selected = self._example, None
-        self._filling, pencil = True, basis.chase.pencil
+        pencil = basis.chase.pencil
         if self._basis is None or pencil != self._basis.chase.pencil:
             for place, control in enumerate(self._methods):
-                control.options = [*variants_of(basis), *[NONE] * (place >= 2)]
-                control.value = USUAL[pencil][place]
+                control.show(USUAL[pencil][place], [*variants_of(basis), *[NONE] * (place >= 2)])
             shifted = "H − zK" if pencil else "H − zI"
-            self._matrix.options = [("as needed", ""), ("H", "H"), ("K", "K"), (shifted, "H-zK")]
-            self._matrix.value = ""
-        self._node.options = [
+            self._matrix.show("", [("as needed", ""), ("H", "H"), ("K", "K"), (shifted, "H-zK")])
+        nodes = [
             (f"{j + 1}: z = {spell(z, 3)}, w = {spell(w, 2)}", j)
             for j, (z, w) in enumerate(zip(basis.nodes, basis.weights, strict=True))
         ]
         # The lightest node is where the methods differ most.
-        self._node.value = int(np.abs(basis.weights).argmin()) if selected is None else selected
-        self._basis, self._filling = basis, False
+        lightest = int(np.abs(basis.weights).argmin())
+        self._node.show(lightest if selected is None else selected, nodes)
+        self._basis = basis
         self._compare()
 
     def _compare(self) -> None:

@@ -194,14 +194,15 @@ export class Grid {
       } else context.fillText(both ? `|${formatShort(size)}|` : formatShort(z.re), x, y, high - 2);
       return;
     }
-    const radius = high * Math.min(Math.max(0.46 * Math.sqrt(size / norm), 0.07), 0.48);
+    const least = Math.max(0.07 * high, Math.min(0.12 * high, 2.6));
+    const radius = Math.min(Math.max(0.46 * high * Math.sqrt(size / norm), least), 0.48 * high);
     circle(context, x, y, radius);
     context.fill();
     if (size < 1e-3 * norm) {
       context.strokeStyle = `${colours.muted}88`; // or pale dust could not be seen
       context.lineWidth = 0.75;
       context.stroke();
-    } else if (radius > 2.5) {
+    } else if (radius > 3) {
       const { re, im } = phase(z);
       stroke(context, contrast, Math.max(1, high / 34), [x, y], [x + radius * re, y - radius * im]);
     }
@@ -278,7 +279,7 @@ export class Grid {
       const [x, y, r] = [
         this.x(travelling + 0.5),
         this.y(travelling + 1.5),
-        Math.max(0.56 * high, 11),
+        Math.max((travelling % 1 ? 0.2 : 0.56) * high, travelling % 1 ? 6 : 11),
       ];
       const corners = [
         [x - r, y],
@@ -287,6 +288,8 @@ export class Grid {
         [x, y + r],
       ];
       stroke(context, colours.travelling, context.lineWidth, ...corners, ...corners.slice(0, 2));
+      context.fillStyle = colours.travelling;
+      if (travelling % 1) context.fill(); // halfway between two cells
     }
     context.strokeStyle = colours.fault;
     context.lineWidth += 1;

@@ -8,6 +8,14 @@ import { DECADES } from "./palette.js";
 const sign = (name, meaning, tip = "") =>
   Object.assign(element("span", "", element("i", `chase-sign-${name}`), meaning), { title: tip });
 
+/** What the needles of these tapes show. @param {Tape[]} tapes */
+export function needleOf(tapes) {
+  /** @param {Tape} tape */
+  const complex = ({ start, steps }) =>
+    start.H.im || steps.some((step) => step.s.im || step.patches?.H?.to.im);
+  return tapes.some(complex) ? "phase" : "sign";
+}
+
 /** The marks that can appear in these tapes, by name. @param {Tape[]} tapes */
 export function signsOf(tapes) {
   const steps = tapes.flatMap((tape) => tape.steps);
@@ -27,7 +35,7 @@ export function signsOf(tapes) {
 export function legend(host) {
   const el = element("div", "chase-signs");
   const fill = filler(el);
-  /** @param {[string, string][]} signs @param {boolean} discs */
+  /** @param {[string, string][]} signs @param {string | false} discs What a needle shows, if there are discs. */
   function draw(signs, discs) {
     fill([signs, discs, host.palette?.dark], () => {
       const scale = element("i", "chase-sign-scale");
@@ -38,9 +46,9 @@ export function legend(host) {
         "The colour is the size, as a fraction of the norm. An empty cell is exactly 0.";
       const needle = "The needle points right for a positive entry and left for a negative one.";
       return [
-        ...(discs ? [sign("disc", "area: size, needle: sign or phase", needle)] : []),
+        ...(discs ? [sign("disc", `area: size, needle: ${discs}`, needle)] : []),
         colours,
-        sign("blank", "exactly 0"),
+        sign("blank", "zero"),
         ...signs.map(([name, meaning]) => sign(name, meaning)),
       ];
     });

@@ -2,7 +2,7 @@
 import { Board, namesShifted, shiftAt, vectorsOf } from "../board.js";
 import { MOST_DISCS } from "../cells.js";
 import { element, filler, setText, toggle } from "../dom.js";
-import { legend, signsOf } from "../legend.js";
+import { legend, needleOf, signsOf } from "../legend.js";
 import { entryName, formatNumber } from "../notation.js";
 import { completed, Replay, valueAt } from "../replay.js";
 import { narrate } from "./narration.js";
@@ -53,6 +53,7 @@ function laneView(host) {
 export function lanesView(host) {
   /** @type {ReturnType<typeof laneView>[]} */ const lanes = [];
   /** @type {[string, string][]} */ let signs = [];
+  let needle = "";
   const grid = element("div", "chase-lanes");
   const key = legend(host);
   const numbers = toggle("Numbers", "Write the entries in their cells", () => host.draw());
@@ -66,7 +67,8 @@ export function lanesView(host) {
       while (lanes.length < wanted.length) lanes.push(laneView(host));
       for (const [k, lane] of wanted.entries()) lanes[k].load(lane);
       grid.replaceChildren(...lanes.slice(0, wanted.length).map(({ el }) => el));
-      signs = signsOf(wanted.map(({ tape }) => tape));
+      const tapes = wanted.map(({ tape }) => tape);
+      [signs, needle] = [signsOf(tapes), needleOf(tapes)];
       return wanted.length > 0;
     },
     draw(scene) {
@@ -75,7 +77,7 @@ export function lanesView(host) {
       numbers.hidden = rows > 12;
       const written = !numbers.hidden && numbers.ariaPressed === "true";
       for (const lane of lanes.slice(0, wanted.length)) lane.draw(scene, matrix, written);
-      key.draw(signs, !written && rows <= MOST_DISCS);
+      key.draw(signs, !written && rows <= MOST_DISCS && needle);
     },
   };
 }

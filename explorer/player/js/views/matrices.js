@@ -2,7 +2,7 @@
 import { Board, namesShifted, shiftAt, vectorsOf } from "../board.js";
 import { MOST_DISCS } from "../cells.js";
 import { checkbox, element, filler, labelled, menu, setText, toggle } from "../dom.js";
-import { legend, signsOf } from "../legend.js";
+import { legend, needleOf, signsOf } from "../legend.js";
 import { bulges } from "../marks.js";
 import { entryName, formatNumber, symbol, VECTORS } from "../notation.js";
 import { polesOf } from "../poles.js";
@@ -107,6 +107,7 @@ export function matricesView(host) {
   /** @type {Record<string, boolean>} */ let usual = {};
   /** @type {string[]} */ let vectors = [];
   /** @type {[string, string][]} */ let signs = [];
+  let needle = "";
   /** @type {Set<string>} */ const asked = new Set();
 
   /** @param {Tape} tape */
@@ -124,7 +125,7 @@ export function matricesView(host) {
       if (usual[name] !== before[name]) input.checked = usual[name];
     }
     vectors = vectorsOf(tape);
-    signs = signsOf([tape]);
+    [signs, needle] = [signsOf([tape]), needleOf([tape])];
     asked.clear();
     show.hidden = host.hide.includes("switches");
     closeUp.hidden = Math.max(start.H.rows, start.H.columns) <= CLOSE_UP;
@@ -160,7 +161,7 @@ export function matricesView(host) {
     const read = readCell(scene, names);
     setText(value, read || "Point at an entry to read it.");
     value.classList.toggle("chase-aside", !read);
-    key.draw(signs, !written && rows <= MOST_DISCS);
+    key.draw(signs, !written && rows <= MOST_DISCS && needle);
     const defined = names
       .map((name) => [symbol(name, tape.pencil), meaning(scene, name)])
       .filter(([, text]) => text);

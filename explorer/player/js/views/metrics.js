@@ -11,9 +11,9 @@ const ERRORS = [
   {
     name: "bulge",
     dashes: [6, 3],
-    meaning: "Relative to the largest entry.",
-    formula: "It is the largest entry outside the band. Rises; ends at 0.",
-    unit: " × largest",
+    meaning: "Outside the band ÷ the largest entry.",
+    formula: "Rises; ends at 0.",
+    unit: " (relative)",
   },
   {
     name: "recurrence",

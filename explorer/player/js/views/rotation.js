@@ -19,9 +19,9 @@ export function rotationView(host) {
     const length = Math.hypot(...pairs[0].map(abs));
     const signed = pairs.flat().every((z) => Math.abs(z.im) <= 1e-12 * length);
     const reach = signed
-      ? Math.min(width / 2 - 8, height / 2 - 13)
-      : Math.min(width - 70, height - 32);
-    const [x0, y0] = signed ? [width / 2, height / 2 + 6] : [(width - reach) / 2, height - 16];
+      ? Math.min(width / 2 - 20, height / 2 - 5)
+      : Math.min(width - 44, height - 22);
+    const [x0, y0] = signed ? [width / 2, height / 2] : [(width - reach) / 2, height - 4];
     if (!(reach > 8 && length > 0 && length < Infinity)) return;
     const back = signed ? reach + 4 : 0;
     stroke(context, colours.muted, 1, [x0 - back, y0], [x0 + reach + 4, y0]);
@@ -32,11 +32,9 @@ export function rotationView(host) {
     context.stroke();
     const [across, up] = names.map((name) => (signed ? name : `|${name}|`));
     context.fillStyle = colours.muted;
-    context.textAlign = "center";
-    context.fillText(up, x0, y0 - reach - 11);
-    context.textAlign = "left";
-    const x = Math.min(x0 + reach + 7, width - context.measureText(across).width);
-    context.fillText(across, x, y0 + (x < x0 + reach + 7 ? 10 : 0));
+    context.fillText(across, x0 + reach + 7, y0 - 2);
+    context.textAlign = "right";
+    context.fillText(up, x0 - 5, y0 - reach + (signed ? 8 : 0));
 
     pairs.forEach((pair, now) => {
       const [a, b] = pair.map((z) => (signed ? z.re : abs(z)) / length);
@@ -76,7 +74,8 @@ export function rotationView(host) {
     const now = pair.entries.map((one, k) => valueAt(frame, one, pair.shift) ?? pair.values[k]);
     const after = ahead ? turned({ before: frame, step: rotation }, 1) : frame;
     const names = pair.entries.map((one) => entryName(...one, tape.pencil));
-    arrows([pair.values, now], names, host.colours[pair.clears ? "muted" : "bulge"]);
+    const letters = ["a", "b"];
+    arrows([pair.values, now], letters, host.colours[pair.clears ? "muted" : "bulge"]);
     const lines = rotation.kind === "left" ? "rows" : "columns";
     const shift =
       pair.entries[0][0] === "H-zK" ? `, with z = ${formatNumber(pair.shift ?? 0, 4)}` : "";
@@ -89,7 +88,7 @@ export function rotationView(host) {
           : "It clears nothing. This is one of the pairs that it turns.",
     );
     const rows = pair.entries.map((one, k) => [
-      names[k],
+      `${letters[k]} = ${names[k]}`,
       ...[pair.values[k], valueAt(after, one, pair.shift) ?? now[k]].map((z) =>
         formatNumber(z, z.im ? 2 : 3).replaceAll(" ", ""),
       ),
