@@ -2,7 +2,7 @@
 
 from explorer.algorithms.polynomials import Polynomials
 from explorer.algorithms.rationals import Rationals
-from explorer.debugging import Recorder
+from explorer.debugging import Recorder, watch
 from explorer.exceptions import AccuracyWarning, InputError
 from explorer.fitting import SlidingFit, fit, rolling_fit
 from explorer.tape import Chase
@@ -17,4 +17,5 @@ __all__ = [
     "SlidingFit",
     "fit",
     "rolling_fit",
+    "watch",
 ]

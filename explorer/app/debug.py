@@ -10,8 +10,8 @@ import ipywidgets as widgets
 import numpy as np
 
 from explorer.debugging import examine
+from explorer.debugging.chases import Examination
 from explorer.debugging.drift import drift
-from explorer.debugging.search import Findings
 from explorer.exceptions import InputError
 from explorer.experiments.slips import GALLERY, Slip
 from explorer.files.snapshots import read_snapshots
@@ -48,14 +48,19 @@ class _Case(NamedTuple):
     """A chase that has been searched. `slip` is None for a user's own file."""
 
     chase: Chase
-    found: Findings
+    found: Examination
     drift: dict[str, tuple[list[int], list[float]]]
     slip: Slip | None
 
 
 def _case(chase: Chase, slip: Slip | None, report: Report) -> _Case:
-    found = examine(chase, lambda done: report(0.8 * done, "Checking the steps…"))
-    series = drift(chase, found.moves, lambda done: report(0.8 + 0.2 * done, "Measuring…"))
+    found = examine(chase)
+    found.complete(lambda done: report(0.8 * done, "Checking the steps…"))
+    series = drift(
+        chase,
+        [step.move for step in found.findings.steps],
+        lambda done: report(0.8 + 0.2 * done, "Measuring…"),
+    )
     return _Case(chase, found, series, slip)
 
 
@@ -134,7 +139,7 @@ class DebugPage:
         if found.fault is None:
             say: Callable[[str], None] = self.verdict.warn if found.remarks else self.verdict.info
             caveat = "A wrong shift would not show: any shift gives a valid chase."
-            say(" ".join([f"No fault in {len(chase)} steps.", *(found.remarks or [caveat])]))
+            say(" ".join([found.verdict, *([*map(str, found.remarks)] or [caveat])]))
             return
         self.verdict.info(f"The first fault is at step {found.fault.step}.")
         if not self._revealed:

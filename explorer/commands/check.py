@@ -1,14 +1,29 @@
-"""`chase-explorer check`: the first fault in a file of snapshots."""
+"""`chase-explorer check`: the first fault in a file of snapshots, and remarks on the rest."""
 
 import argparse
 
 from explorer.debugging import examine
+from explorer.debugging.series import KINDS
 from explorer.files.snapshots import load_snapshots
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file", metavar="FILE", help="an npz, npy or .mat file that holds Hs, and Ks for a pencil"
+        "file",
+        metavar="FILE",
+        help="an npz, npy or .mat file that holds Hs; Ks for a pencil; and Qs and Zs to check them",
+    )
+    parser.add_argument(
+        "--kind",
+        choices=KINDS,
+        help="in an equivalence the two sides are independent, as in the SVD "
+        "(default: equivalence for a pencil and for a bidiagonal or rectangular matrix)",
+    )
+    parser.add_argument(
+        "--tol",
+        type=float,
+        metavar="T",
+        help="the size, relative to the norm, below which your code may discard an entry",
     )
     parser.epilog = (
         "Step i leads to snapshot i, and the starting matrix is snapshot 0. Rows and columns count "
@@ -17,12 +32,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    chase = load_snapshots(args.file)
+    chase = load_snapshots(args.file, kind=args.kind, tol=args.tol)
     found = examine(chase)
     if found.fault:
         print(f"Fault at step {found.fault.step} of {len(chase)}: {found.fault.message}")
-        return 1
-    print(f"No fault in {len(chase)} step{'' if len(chase) == 1 else 's'}.")
+    else:
+        print(found.verdict)
     for remark in found.remarks:
         print(remark)
-    return 0
+    return 1 if found.fault else 0

@@ -1,7 +1,19 @@
-"""Finding the first wrong step in anyone's chase. See docs/debugging.md."""
+"""Watching anyone's chase, and finding its first wrong step. See docs/debugging.md."""
 
-from explorer.debugging.chases import examine, first_fault, from_snapshots
-from explorer.debugging.faults import Fault
+from explorer.debugging.chases import UserChase, examine, from_snapshots
+from explorer.debugging.findings import Fault, FaultKind, Remark, RemarkKind, Sweep
 from explorer.debugging.recorder import Recorder
+from explorer.debugging.watching import watch
 
-__all__ = ["Fault", "Recorder", "examine", "first_fault", "from_snapshots"]
+__all__ = [
+    "Fault",
+    "FaultKind",
+    "Recorder",
+    "Remark",
+    "RemarkKind",
+    "Sweep",
+    "UserChase",
+    "examine",
+    "from_snapshots",
+    "watch",
+]

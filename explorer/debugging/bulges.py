@@ -1,293 +1,240 @@
 """Finding a bulge that should have gone, in a chase whose steps are all unitary.
 
-A bulge is whatever lies below the subdiagonal. A downward chase clears it column by column with
-row rotations. An upward chase is the same thing mirrored in the antidiagonal, so the rules are
-written once, for `Course`, and run on both views.
+A bulge is whatever lies outside the band. A chase that gets back into its band is right, whatever
+it did on the way. In one that does not, the fault is the first transformation that takes hold of a
+bulge's entry as if to clear it, and neither clears it nor clears one that comes before it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from explorer.arrays import Array
-from explorer.debugging.faults import Fault, FaultKind
-from explorer.debugging.moves import Move, named
-from explorer.debugging.snapshots import Snapshots
-from explorer.debugging.unitary import largest, span, strip
-from explorer.debugging.wording import entry
+from explorer.debugging.findings import Fault, FaultKind
+from explorer.debugging.moves import NEAR_MISS, Move, splits
+from explorer.debugging.series import NAMES
+from explorer.debugging.steps import Steps, Turn
+from explorer.debugging.unitary import Lines, largest, strip
+from explorer.debugging.wording import entry, named
 
-PATIENCE = 12  # steps that a correct chase may take to come back to a column
-NEAR_MISS = 1e-4  # an entry that shrinks by this factor was meant to vanish
+PATIENCE = 6  # turns that a correct chase may take to come back to an entry
 HINT = "Check which entries c and s are computed from, and their signs and conjugates."
 SKIPPED = "Look for a rotation that was skipped, or a loop that stops short."
 
-Places = frozenset[tuple[int, int, int]]
+Place = tuple[int, int, int]  # matrix, row, column
 
 
-def bulge(stack: Array, negligible: float) -> Places:
-    """The places (matrix, row, column) below the subdiagonal that are not negligible."""
-    found = np.nonzero(np.tril(np.abs(stack) > negligible, -2))
-    return frozenset(zip(*(part[:: len(part) // 1000 + 1].tolist() for part in found), strict=True))
+def outside_band(steps: Steps, step: int, triangular_k: bool = False) -> Array:
+    """The moduli of the entries outside the band, and zeros within it."""
+    sizes = np.abs(steps.matrix(step))
+    lower, upper = steps.series.band
+    outside = np.tril(sizes, -lower - 1) + (0 if upper is None else np.triu(sizes, upper + 1))
+    if triangular_k:
+        outside[1] = np.tril(sizes[1], -1)
+    return outside
 
 
-class Course:
-    """The chase, seen so that it would run downward."""
-
-    def __init__(self, snapshots: Snapshots, moves: Sequence[Move], *, mirrored: bool) -> None:
-        self.snapshots, self.moves, self.mirrored = snapshots, moves, mirrored
-        self.negligible = snapshots.negligible
-
-    def at(self, step: int) -> Array:
-        stack = self.snapshots[step]
-        return stack[:, ::-1, ::-1].swapaxes(1, 2) if self.mirrored else stack
-
-    def move(self, step: int) -> Move:
-        move, m = self.moves[step], self.snapshots[step].shape[1]
-        if not self.mirrored or not move.lines:
-            return move
-        return Move.on(*(range(m - r.stop, m - r.start) for r in (move.columns, move.rows)))
-
-    def target(self, step: int) -> int | None:
-        """The column whose bulge this step's rows take hold of."""
-        move = self.move(step)
-        if len(move.rows) < 2:
-            return None
-        rows = np.abs(self.at(step - 1)[:, span(move.rows), : move.rows.start]) > self.negligible
-        filled = np.flatnonzero(rows.any(axis=(0, 1)))
-        if not filled.size:
-            return None
-        column = int(filled[0])
-        below = rows[:, max(column + 2 - move.rows.start, 0) :, column].any()
-        # A whole pole swap makes its own bulge, and must clear it too.
-        return column if below or column in move.columns else None
-
-    def leftover(self, step: int, column: int) -> Array:
-        """What is left in that column below the first of the step's rows."""
-        return np.abs(self.at(step)[:, span(self.move(step).rows[1:]), column])
-
-    def clears(self, step: int, column: int) -> bool:
-        """Whether the bulge vanishes, and does not merely drift under the tolerance."""
-        held = largest(self.at(step - 1)[:, span(self.move(step).rows), column])
-        return largest(self.leftover(step, column)) <= min(self.negligible, NEAR_MISS * held)
-
-    def starts_upward_chase(self, step: int) -> bool:
-        """Whether this may be one of the rotations that build up a bulge at the end of a block."""
-        rows = self.move(step).rows
-        below = self.at(step - 1)[0, rows.stop :, : rows.stop]
-        return len(rows) == 2 and largest(below) <= self.negligible
-
-    def cleared_later(self, step: int, column: int, *, same_sweep: bool) -> bool:
-        shape = self.at(step).shape
-        for later in range(step + 1, min(step + PATIENCE + 1, len(self.moves))):
-            lines = self.move(later).lines
-            if self.at(later).shape != shape or (same_sweep and lines and lines.start < column):
-                break
-            if largest(self.at(later)[:, column + 2 :, column]) <= self.negligible:
-                return True
-        return False
-
-    def fault(self, step: int, column: int, opener: dict[int, int]) -> Fault:
-        """The fault behind a bulge that this step left. It may lie a little earlier."""
-        rows, before = self.move(step).rows, self.at(step - 1)
-        held = strip(before[:, :, column : column + 1], rows)
-        if rows.start > column + 1 and largest(held[1:]) <= self.negligible:
-            return self._passed(step, column, opener)
-        left = self.leftover(step, column)
-        which, row = np.unravel_index(left.argmax(), left.shape)
-        words = self._words(int(which), rows[1 + row], column, float(left.max()))
-        word = "column" if self.mirrored else "row"
-        if early := self.unclearable(step, column):
-            return early
-        lines = self.moves[step].columns if self.mirrored else self.moves[step].rows
-        return Fault(
-            opener.get(step, step),
-            f"The transformation of {named(word, lines)} does not clear the bulge: {words} {HINT}",
-            FaultKind.BULGE,
-        )
-
-    def unclearable(self, step: int, column: int) -> Fault | None:
-        """The earlier step to blame, if nothing done to these rows could clear both H and K."""
-        held = strip(self.at(step - 1)[:, :, column : column + 1], self.move(step).rows)
-        if held.shape[1] < 2 or step < 2 or np.linalg.norm(held, -2) <= self.negligible:
-            return None
-        return Fault(
-            self._unprepared(step),
-            f"This step leaves a bulge that no rotation can clear from both H and K: "
-            f"{np.linalg.norm(held, -2):.1e} of the norm must stay. {HINT}",
-            FaultKind.BULGE,
-        )
-
-    def _words(self, which: int, row: int, column: int, size: float) -> str:
-        last = self.at(0).shape[1] - 1
-        place = (last - column, last - row) if self.mirrored else (row, column)
-        return f"{entry(which, *place)} should be gone, and is {size:.1e} of the norm."
-
-    def _passed(self, step: int, column: int, opener: dict[int, int]) -> Fault:
-        """The chase went on past the bulge: blame the step after the last that dealt with it."""
-        made = step - 1
-        while made > 0 and self.at(made - 1).shape == self.at(made).shape:
-            now, earlier = (self.at(i)[:, column + 2 :, column] for i in (made, made - 1))
-            if largest(now - earlier) > self.negligible:
-                break
-            made -= 1
-        culprit = min(made + 1 + (opener.get(made + 1) == made), step)
-        held = self.at(step - 1)[:, column + 1 :, column]
-        if len(held) == 2 and made and np.linalg.norm(held, -2) > self.negligible:
-            culprit = made
-        below = np.abs(held[:, 1:])
-        which, row = np.unravel_index(below.argmax(), below.shape)
-        words = self._words(int(which), column + 2 + int(row), column, float(below.max()))
-        return Fault(
-            culprit, f"The chase leaves its bulge behind: {words} {SKIPPED}", FaultKind.BULGE
-        )
-
-    def _unprepared(self, step: int) -> int:
-        """The earlier step that left H and K with bulges that no one rotation clears."""
-        if largest(np.tril(self.snapshots[0][1], -1)) <= self.negligible:
-            # In QZ each transformation of columns clears something in K.
-            for earlier in range(max(step - 4, 1), step):
-                old, new = (np.abs(np.tril(self.at(i)[1], -1)) for i in (earlier - 1, earlier))
-                if self.move(earlier).kind != "right" or old.shape != new.shape:
-                    continue
-                cleared = (old > self.negligible) & (new <= self.negligible)
-                if old.max() > self.negligible and not cleared.any():
-                    return earlier
-        return step - 1
+def bulge(steps: Steps, step: int) -> list[Place]:
+    """The places of the bulge. A bidiagonal matrix may have changed sides, and has none then."""
+    negligible = steps.series.negligible
+    if steps.series.band[1] is not None:
+        rows, columns = (np.abs(steps.matrix(step)[0]) > negligible).nonzero()
+        if set((columns - rows).tolist()) - {0} in ({1}, {-1}):
+            return []
+    return _places(outside_band(steps, step) > negligible)
 
 
-def bulge_fault(
-    snapshots: Snapshots, moves: Sequence[Move], opener: dict[int, int]
-) -> Fault | None:
-    """The first step to leave a bulge that it should have cleared. moves[i] leads to snapshot i."""
-    bulges = [bulge(snapshots[step], snapshots.negligible) for step in range(len(moves))]
-    # Until the matrix is about Hessenberg, as in a reduction to that form, there is no bulge.
-    few = min(3, max(snapshots[0].shape[1] - 3, 1))
-    start = next((i for i, places in enumerate(bulges) if len(places) <= few), len(moves))
-    found = [
-        _not_cleared(snapshots, moves, opener, bulges, start),
-        _not_triangular(snapshots, moves) if snapshots.pencil else None,
-    ]
-    faults = [fault for fault in found if fault]
-    if faults:
-        return min(faults, key=lambda fault: fault.step)
-    return _abandoned(snapshots, moves, opener, bulges, start)
+def _places(mask: Array) -> list[Place]:
+    return [(which, i, j) for which, i, j in np.argwhere(mask).tolist()]
 
 
-def unclearable_bulge(snapshots: Snapshots, moves: Sequence[Move], step: int) -> Fault | None:
-    """The earlier step to blame, if this one zeroed a pencil's bulge that it could not clear."""
-    courses = [Course(snapshots, moves, mirrored=mirrored) for mirrored in (False, True)]
-    targets = [(course, course.target(step)) for course in courses if moves[step].one_sided]
-    faults = (course.unclearable(step, column) for course, column in targets if column is not None)
-    return next(faults, None)
+def _cleared(before: Array, after: Array, steps: Steps) -> Array:
+    return (after <= steps.series.negligible) & (before > 1e3 * after + steps.series.rounding)
 
 
-def _not_cleared(
-    snapshots: Snapshots,
-    moves: Sequence[Move],
-    opener: dict[int, int],
-    bulges: Sequence[Places],
-    start: int,
-) -> Fault | None:
-    courses = [Course(snapshots, moves, mirrored=mirrored) for mirrored in (False, True)]
-    headings: list[Course] = []  # for each step that cleared something, its course
-    settled = False  # whether the last of them dealt with the bulge that is there now
-    for step in range(start + 1, len(moves)):
-        places = {place[1:] for place in bulges[step - 1]}
-        settled = settled and bool(places)
-        targets = [(c, column) for c in courses if (column := c.target(step)) is not None]
-        if winner := next((c for c, column in targets if c.clears(step, column)), None):
-            headings, settled = [*headings[-1:], winner], True
-            continue
-        for course, column in sorted(targets, key=lambda target: [target[0]] != headings[-1:]):
-            if largest(course.leftover(step, column)) <= snapshots.negligible:
-                continue
-            # A wide bulge is also mixed by the side that does not clear it.
-            if settled and course is not headings[-1]:
-                continue
-            if not settled and len(places) > 1 and course.starts_upward_chase(step):
-                continue
-            same_sweep = set(headings) == {course}
-            if not course.cleared_later(step, column, same_sweep=same_sweep):
-                return course.fault(step, column, opener)
-    return None
+def clears(steps: Steps, start: int, stop: int | None = None) -> bool:
+    """Whether this step, or these steps, clear an entry outside the band."""
+    before, after = outside_band(steps, start - 1), outside_band(steps, stop or start)
+    return before.shape == after.shape and bool(_cleared(before, after, steps).any())
 
 
-def _not_triangular(snapshots: Snapshots, moves: Sequence[Move]) -> Fault | None:
-    """QZ's bulge in K, which the rules above take for a pole of a rational QZ step."""
-    negligible = snapshots.negligible
+def starts_triangular(steps: Steps) -> bool:
+    series = steps.series
+    return series.pencil and largest(np.tril(steps.matrix(0)[1], -1)) <= series.negligible
 
-    def lower(step: int) -> Array:
-        return np.abs(np.tril(snapshots[step][1], -1))
 
-    if largest(lower(0)) > negligible:
+def bulge_fault(steps: Steps, turns: Sequence[Turn], last: int) -> Fault | None:
+    """The first of the steps up to `last` that leaves a bulge which it should have cleared."""
+    turns = [turn for turn in turns if turn.steps[-1] <= last]
+    if min(steps.matrix(0).shape[1:]) < 3:
         return None
-    whole_steps = 0  # so far, if K was triangular after every one
-    for step in range(1, len(moves)):
-        new, move = lower(step), moves[step]
-        if new.max() <= negligible:
-            whole_steps += whole_steps >= 0 and move.kind == "both"
+    fault = _search(steps, turns, last, triangular_k=False)
+    if not starts_triangular(steps):
+        return fault
+    # Below K's diagonal, an entry may be QZ's bulge or a pole. It is a bulge if trouble follows.
+    in_k = _search(steps, turns, last, triangular_k=True)
+    if in_k:
+        _, i, j = in_k.entries[0]
+        move = steps[in_k.step].move
+        scale, left = np.abs(steps.matrix(in_k.step)[:, i, j])
+        if move.one_sided:
+            scale = min(scale, abs(steps.matrix(in_k.step - 1)[1, i, j]))
+        scale *= not _swaps(move)
+        gap = fault.step - in_k.step if fault else np.inf
+        if gap >= 0 and (gap <= 4 or left < NEAR_MISS * scale):
+            return in_k
+    return fault
+
+
+def _search(steps: Steps, turns: Sequence[Turn], last: int, triangular_k: bool) -> Fault | None:
+    series = steps.series
+
+    def dirty(step: int) -> Array:
+        return outside_band(steps, step, triangular_k) > series.negligible
+
+    if not (dirty(last).any() if triangular_k else bulge(steps, last)):
+        return None
+    shape, first = steps.matrix(last).shape, len(turns)
+    while first and steps.matrix(turns[first - 1].steps[0] - 1).shape == shape:
+        if not dirty(turns[first - 1].steps[-1]).any():
+            break
+        first -= 1
+    previous, turns = turns[max(first - 1, 0) : first], turns[first:]
+    start = turns[0].steps[0] - 1 if turns else last
+    if dirty(start).sum() > min(3, max(shape[1] - 3, 1)) and not _reduces(steps, turns):
+        return None  # a full matrix has no bulge
+    building = not dirty(start).any() and not any(
+        set(turn.move.lines) & set(turns[0].move.lines)
+        and clears(steps, turn.steps[0], turn.steps[-1])
+        for turn in previous
+        if turns
+    )
+    for number, turn in enumerate(turns):
+        before = outside_band(steps, turn.steps[0] - 1, triangular_k)
+        after = outside_band(steps, turn.steps[-1], triangular_k)
+        cleared = _places(_cleared(before, after, steps))
+        # A bulge of several shifts is built by rotations that run to the edge of the block.
+        if building and not cleared and number < PATIENCE:
+            edges = splits(np.abs(steps.matrix(start)).max(axis=0) > series.negligible)
+            lines = turn.move.lines
+            building = lines[0] not in edges and lines[-1] + 1 not in edges
+            if number or not (_swaps(turn.move) or (triangular_k and turn.move.kind == "both")):
+                continue
+        building = False
+        if series.pencil and turn.move.one_sided and _restores_k(steps, turn.steps[0]):
             continue
-        row, column = divmod(int(new.argmax()), len(new))
-        wrong = move.kind == "both" and move.rows == move.columns
-        if (new > negligible).sum() == 1 and lower(step - 1).shape == new.shape:
-            usual = abs(snapshots[step][0, row, column])
-            if move.one_sided:
-                usual = min(usual, lower(step - 1)[row, column])
-            wrong = (wrong and whole_steps > 1) or (
-                (wrong or move.one_sided) and new.max() < NEAR_MISS * usual
-            )
-        else:
-            wrong = wrong and whole_steps > 1
-        later = range(step + 1, min(step + 3, len(moves)))
-        if wrong and all(
-            largest(lower(i)[row : row + 1, column : column + 1]) > negligible for i in later
+        later = [other.steps[-1] for other in turns[number + 1 : number + PATIENCE]]
+        for place, by_rows in _missed(steps, turn.move, before, after, cleared, triangular_k):
+            which, i, j = place  # later rotations may move it along its column, or its row
+            line = (which, slice(i, None), j) if by_rows and i > j else (which, i, slice(None))
+            if all(dirty(step)[place if triangular_k else line].any() for step in later):
+                return _not_cleared(steps, turn, place, by_rows, after[place])
+    return _left_behind(steps, turns, start, last) if not triangular_k else None
+
+
+def _restores_k(steps: Steps, step: int) -> bool:
+    old, new = (np.abs(steps.matrix(at)[1].diagonal(-1)) for at in (step - 1, step))
+    return bool(_cleared(old, new, steps).any()) and not clears(steps, step)
+
+
+def _swaps(move: Move) -> bool:
+    return move.kind == "both" and move.rows != move.columns
+
+
+def _reduces(steps: Steps, turns: Sequence[Turn]) -> bool:
+    """Whether a watched similarity leaves the first row or the last alone, as a reduction does."""
+    size = steps.matrix(0).shape[1]
+    spared = {0, size - 1} - {line for turn in turns[: size - 2] for line in turn.move.lines}
+    return bool(steps.series.run and steps.series.similarity and spared)
+
+
+def _missed(
+    steps: Steps, move: Move, before: Array, after: Array, cleared: list[Place], triangular_k: bool
+) -> Iterator[tuple[Place, bool]]:
+    """The entries that the move took hold of and left, and whether its rows did so."""
+    lower, upper = steps.series.band
+    if any(i in move.rows and j in move.columns for _, i, j in cleared) and not _swaps(move):
+        return  # Jacobi's rotation, which chases nothing
+    for place in _places(after > steps.series.negligible):
+        which, i, j = place
+        rows, columns, done = (
+            move.rows,
+            move.columns,
+            [(a, b) for w, a, b in cleared if w >= triangular_k],
+        )
+        reach = 0 if which and triangular_k else lower
+        if j > i:  # above the band, the same holds for the transpose
+            i, j, rows, columns, reach = j, i, columns, rows, upper or 0
+            done = [(b, a) for a, b in done]
+        by_rows = i in rows[1:] and rows[0] >= j + reach
+        by_columns = j in columns[:-1] and columns[-1] <= i - reach
+        if before[place] > steps.series.negligible:
+            due = by_rows or by_columns
+        else:  # a pole swap must clear the bulge that it makes itself
+            due = by_rows and by_columns and (reach > 0 or which == 1)
+        if (
+            due
+            and which >= triangular_k
+            and not any(_precedes(a, b, i, j, rows, columns) for a, b in done)
         ):
-            return Fault(
-                step,
-                f"K is not triangular again: its bulge {entry(1, row, column)} should be gone, "
-                f"and is {new.max():.1e} of the norm. {HINT}",
-                FaultKind.BULGE,
-            )
-        whole_steps = -1
-    return None
+            yield place, by_rows == (place[1] == i)
 
 
-def _abandoned(
-    snapshots: Snapshots,
-    moves: Sequence[Move],
-    opener: dict[int, int],
-    bulges: Sequence[Places],
-    start: int,
-) -> Fault | None:
-    """A bulge that stays to the end, while nothing happens or a whole other sweep does."""
-    last = len(moves) - 1
-    if start >= last or not bulges[last]:
+def _precedes(a: int, b: int, i: int, j: int, rows: Lines, columns: Lines) -> bool:
+    """Whether clearing (a, b) comes before (i, j): by rows from the left, by columns from below."""
+    return (a in rows and b < j) or (b in columns and a > i)
+
+
+def _not_cleared(steps: Steps, turn: Turn, place: Place, by_rows: bool, size: float) -> Fault:
+    step, move = turn.steps[0], turn.move
+    marks = ((NAMES[place[0]], *place[1:]),)
+    if early := unclearable(steps, step, move, place):
+        return early
+    lines = named("row", move.rows) if by_rows else named("column", move.columns)
+    message = (
+        f"The transformation of {lines} does not clear the bulge: {entry(*place)} should be gone, "
+        f"and is {size:.1e} of the norm. {HINT}"
+    )
+    return Fault(step, message, FaultKind.BULGE, marks)
+
+
+def unclearable(steps: Steps, step: int, move: Move, place: Place) -> Fault | None:
+    """The step before is to blame if nothing done to these lines could clear both H and K."""
+    _, i, j = place
+    if not steps.series.pencil or not move.one_sided or step < 2 or i < j + 2 or move.width < 2:
         return None
-    since = dict.fromkeys(bulges[last], last)
-    for place in since:
-        while since[place] > start and place in bulges[since[place] - 1]:
-            since[place] -= 1
-    place = min(since, key=lambda place: (since[place], place))
+    stack = steps.matrix(step - 1)
+    held = stack[:, :, j : j + 1] if move.rows else stack.swapaxes(1, 2)[:, :, i : i + 1]
+    if (rest := np.linalg.norm(strip(held, move.lines), -2)) <= steps.series.negligible:
+        return None
+    message = (
+        "This step leaves a bulge that no rotation can clear from both H and K: "
+        f"{rest:.1e} of the norm must stay. {HINT}"
+    )
+    return Fault(step - 1, message, FaultKind.BULGE, (("H", i, j), ("K", i, j)))
+
+
+def _left_behind(steps: Steps, turns: Sequence[Turn], start: int, last: int) -> Fault | None:
+    """A bulge that stays to the end, while nothing happens or a whole other sweep does."""
+    places, since = set(bulge(steps, last)), last
+    while since > start and (older := places & set(bulge(steps, since - 1))):
+        places, since = older, since - 1
+    if since == start:
+        return None
+    place = min(places)
     culprit = last + 1
-    while culprit > since[place] + 1 and moves[culprit - 1].kind in ("idle", "scaling"):
+    while culprit > since + 1 and steps[culprit - 1].move.kind in ("idle", "scaling"):
         culprit -= 1
-    elsewhere = [
-        step
-        for step in range(since[place] + 1, last + 1)
-        if moves[step].lines and step not in opener and not _touches(moves[step], place)
-    ]
-    if elsewhere and last - since[place] >= max(snapshots[last].shape[1] - 1, 6):
+    later = [turn for turn in turns if turn.steps[0] > since]
+    near = range(min(place[1:]), max(place[1:]) + 1)
+    elsewhere = [turn.steps[0] for turn in later if not set(turn.move.lines) & set(near)]
+    if elsewhere and last - since >= max(steps.matrix(last).shape[1] - 1, PATIENCE):
         culprit = min(culprit, elsewhere[0])
     if culprit > last:
         return None
-    size = abs(snapshots[culprit][place])
-    return Fault(
-        culprit,
+    message = (
         f"The chase leaves its bulge behind: {entry(*place)} should be gone, and is "
-        f"{size:.1e} of the norm. {SKIPPED}",
-        FaultKind.BULGE,
+        f"{abs(steps.matrix(culprit)[place]):.1e} of the norm. {SKIPPED}"
     )
-
-
-def _touches(move: Move, place: tuple[int, int, int]) -> bool:
-    return move.lines.start <= place[1] and place[2] < move.lines.stop
+    marks = ((NAMES[place[0]], *place[1:]),)
+    return Fault(culprit, message, FaultKind.BULGE, marks, suspects=(since,))

@@ -29,7 +29,7 @@ def drift(
             last, owed = {}, 0
         with np.errstate(all="ignore"):
             H = frame.H.astype(complex) / scales[0]
-            K = frame.K.astype(complex) / scales[1] if own.pencil else np.eye(len(H))
+            K = frame.K.astype(complex) / scales[1] if own.pencil else np.eye(*H.shape)
             norms = np.array([np.linalg.norm(H), np.linalg.norm(K)])
             if step == 0:
                 units = {"norm": norms, "trace": norms.prod()}

@@ -1,134 +1,257 @@
-"""Going through the snapshots: the move that each step makes, and the first fault."""
+"""The search for the first fault. It asks four things of a chase, each in a file of its own.
+
+Each step is unitary (`steps`). The sides of a similarity match (`sides`). Bulges go (`bulges`).
+Q and Z follow (`factors`). Before it blames a step, it looks for evidence that the code is right
+after all (`results`).
+"""
 
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from explorer.debugging.bulges import bulge, bulge_fault, unclearable_bulge
-from explorer.debugging.deflation import change_at, cut_fault
+from explorer.debugging import bulges
 from explorer.debugging.diagnosis import diagnose
-from explorer.debugging.faults import Fault, FaultKind
-from explorer.debugging.moves import Change, Move
-from explorer.debugging.sides import Sides
-from explorer.debugging.snapshots import Snapshots
+from explorer.debugging.factors import check_factors
+from explorer.debugging.findings import Fault, FaultKind, Remark, RemarkKind
+from explorer.debugging.results import ends_right, keeps_eigenvalues
+from explorer.debugging.series import NAMES, Series
+from explorer.debugging.sides import pair_sides, unmatched
+from explorer.debugging.source import located, where
+from explorer.debugging.steps import Steps, Turn, cut_fault, read_steps
 from explorer.debugging.unitary import largest
 from explorer.debugging.wording import entry, not_finite
 
-UNKNOWN = Move("unknown")
 
-
-@dataclass(frozen=True)
+@dataclass
 class Findings:
-    moves: list[Move]  # moves[i] leads to snapshot i
-    opener: dict[int, int]  # the step of each similarity's first side, by that of its second
-    fault: Fault | None
-    remarks: tuple[str, ...] = ()  # what is no fault, but may not be what the author meant
+    """The steps, their whole turns, the steps that wait for their other side, and the verdict."""
+
+    steps: Steps
+    turns: list[Turn]
+    waiting: list[int]
+    fault: Fault | None = None
+    remarks: list[Remark] = field(default_factory=list)
+    lost_at: int | None = None  # the step from which the search could not follow the code
 
 
-def search(snapshots: Snapshots) -> Findings:
-    """Check that each step is unitary, that sides come in pairs, and that bulges go."""
-    moves = [Move("idle")]
-    sides = Sides(snapshots, moves)
-    fault = Fault(0, *words) if (words := not_finite(snapshots[0])) else None
-    while not fault and len(moves) < len(snapshots):
-        move, fault = _read(snapshots, len(moves), sides)
-        moves.append(move)
-    fault = fault or sides.finish()
-    moves += [_guess(snapshots, step) for step in range(len(moves), len(snapshots))]
-    if fault is None:
-        fault = bulge_fault(snapshots, moves, sides.opener)
-        remarks = () if fault else tuple(_remarks(snapshots, moves, sides))
-        return Findings(moves, sides.opener, fault, remarks)
-    if not fault.message:
-        kinds = Counter(move.one_sided for move in moves if move.lines)
-        change = change_at(snapshots, fault.step)
-        message, kind = diagnose(change, whole_steps=kinds[False] > kinds[True])
-        fault = Fault(fault.step, message + _bulge_stays(change, moves[fault.step]), kind)
-    fault = _root_of(fault, snapshots, moves, sides)
-    if not snapshots.pencil and fault.step <= 2 and fault.kind is FaultKind.MISMATCH:
-        fault = Fault(
-            fault.step, f"{fault.message} If H is half of a pencil, give K too.", fault.kind
-        )
-    return Findings(moves, sides.opener, fault)
+def search(series: Series) -> Findings:
+    """Read the steps, and find the first that is wrong."""
+    with np.errstate(all="ignore"):  # a NaN or an overflow is something to report
+        found = _search(series)
+        if kind := _other_kind(found):
+            other = _search(Series(series.parts, series.eps, kind, series.tol, series.run))
+            if other.fault is None and (other.lost_at or np.inf) > (found.lost_at or 0):
+                message = (
+                    f"This is right as {'a' if kind == 'similarity' else 'an'} {kind}, and was "
+                    "checked as one. Pass kind if it is meant to be none."
+                )
+                other.remarks.append(Remark(RemarkKind.ASSUMED, message))
+                found = other
+    run, last = series.run, len(found.steps) - 1
+    if found.fault and run:
+        found.fault = located(found.fault, found.steps)
+    elif run and run.error:
+        message = f"{run.name} raised {run.error}"
+        found.fault = located(Fault(last, message, FaultKind.EXCEPTION), found.steps)
+    return found
 
 
-def _remarks(snapshots: Snapshots, moves: list[Move], sides: Sides) -> Iterator[str]:
-    last = snapshots[len(snapshots) - 1]
-    if not any(move.kind != "idle" for move in moves):
-        yield "Nothing changes from the first snapshot to the last. Was each one saved as a copy?"
-    elif places := bulge(last, snapshots.negligible):
-        yield (
-            f"The last snapshot still has a bulge, at {entry(*min(places))}. If the chase should "
-            "be over by then, its loop stops short."
-        )
-    if sides.owed:
-        yield "The last snapshot is halfway through a similarity."
-    if snapshots.pencil:
-        start, end = (largest(np.tril(stack[1], -1)) for stack in (snapshots[0], last))
-        if start <= snapshots.negligible < end:
-            yield "K starts triangular and does not end so, which is right only if a pole came in."
+def _search(series: Series) -> Findings:
+    steps = read_steps(series)
+    found = Findings(steps, *pair_sides(steps))
+    fault = unmatched(steps, found.turns, found.waiting) or _invalid_step(steps)
+    fault = fault or _shift_not_restored(steps)
+    last = fault.step - 1 if fault else len(steps) - 1
+    if fault and _excused(steps, fault):
+        found.lost_at = fault.step
+        found.remarks.append(_cannot_follow(steps, fault.step))
+        return found
+    if last < 0:
+        found.fault = fault
+        return found
+    fault = _root_of(fault, found, last)
+    whole = min(found.waiting[0] - 1, last) if found.waiting else last
+    factor = check_factors(steps, found.turns, whole)
+    if isinstance(factor, Remark):
+        found.remarks.append(factor)
+    elif factor and (not fault or factor.step < fault.step):
+        fault = factor
+    found.fault = fault and _with_hints(fault, steps)
+    return found
 
 
-def _read(snapshots: Snapshots, step: int, sides: Sides) -> tuple[Move, Fault | None]:
-    """The step's move and fault. A fault with no words yet is one for `diagnose`."""
-    before, after = snapshots[step - 1], snapshots[step]
-    if words := not_finite(after):
-        return UNKNOWN, Fault(step, *words)
-    change: Change | None = None
-    if before.shape != after.shape:
-        move = Move("deflation")
-        if message := cut_fault(before, after, snapshots):
-            return move, Fault(step, message, FaultKind.DISCARDED)
-    else:
-        change = change_at(snapshots, step)
-        if closing := sides.close(step, change):
-            return closing, None
-        if not (explained := change.explain()):
-            return _guess(snapshots, step), Fault(step, "", FaultKind.NOT_UNITARY)
-        move = explained
-    return move, None if snapshots.pencil else sides.add(step, move, change)
+def _other_kind(found: Findings) -> str | None:
+    """The kind to try next, if none was stated and the default does not fit.
+
+    Mismatched sides are an equivalence too, so that needs the end of a QR or an SVD as evidence.
+    """
+    series = found.steps.series
+    if series.kind or series.pencil or not series.square or "Z" in series.parts:
+        return None
+    if not series.similarity:
+        return "similarity" if found.fault else None
+    first, last = series[0][0], series[len(series) - 1][0]
+    if not (found.lost_at or found.waiting or found.fault) or len(last) < 3:
+        return None
+    full = largest(np.tril(first, -2)) > series.negligible
+    # Beside the triangle or the two diagonals that hold the whole norm there may be reflectors.
+    parts = [np.triu(last), np.triu(np.tril(last, 1)), np.tril(np.triu(last, -1))]
+    factored = any(abs(np.linalg.norm(A) - np.linalg.norm(first)) < 1e-9 for A in parts)
+    return "equivalence" if factored and (full or series.run) else None
 
 
-def _bulge_stays(change: Change, move: Move) -> str:
-    """A sentence, if the step reached a lone bulge and it is still there."""
-    old, new = (bulge(stack, change.negligible) for stack in (change.before, change.after))
-    for place in old & new if len(old) == 1 else ():
-        if place[1] in move.rows or place[2] in move.columns:
-            return f" The bulge at {entry(*place)} is still there."
-    return ""
-
-
-def _root_of(fault: Fault, snapshots: Snapshots, moves: list[Move], sides: Sides) -> Fault:
-    """The fault, or a rotation before it that was unitary but missed its bulge."""
-    step = fault.step
-    if step == 0:
+def _invalid_step(steps: Steps) -> Fault | None:
+    step = steps.verified
+    if step == len(steps):
+        return None
+    if fault := not_finite(steps.matrix(step), step):
         return fault
-    if completed := sides.completed(step):
-        opener = sides.opener | {step: step - 1}
-        earlier = bulge_fault(completed[0], [*moves[:step], completed[1]], opener)
-    else:
-        earlier = bulge_fault(snapshots, moves[:step], sides.opener)
-    if not earlier and snapshots.pencil and fault.kind is FaultKind.DISCARDED:
-        earlier = unclearable_bulge(snapshots, moves, step)
-    if not earlier or earlier.step >= step:
-        return fault
-    if earlier.step < step - 1:
-        return earlier
-    return Fault(
-        earlier.step, f"{earlier.message} It shows at step {step}: {fault.message}", earlier.kind
+    if steps.matrix(step).shape != steps.matrix(step - 1).shape:
+        return cut_fault(steps, step)
+    change = steps.change(step)
+    if not change:  # the writes of a watched step that come later hold the slip
+        return Fault(
+            step, "The writes from here on never add up to a unitary step.", FaultKind.NOT_UNITARY
+        )
+    kinds = Counter(reading.move.one_sided for reading in steps if reading.move.lines)
+    fault, move = diagnose(change, step, whole_steps=kinds[False] > kinds[True])
+    steps[step] = steps[step]._replace(move=move)
+    return fault
+
+
+def _shift_not_restored(steps: Steps) -> Fault | None:
+    """A watched code has returned, and its matrix is still shifted."""
+    run = steps.series.run
+    if not (run and run.finished and steps.series.similarity) or steps[-1].offset is None:
+        return None
+    step = len(steps) - 1
+    while steps[step - 1].offset is not None:
+        step -= 1
+    offset = steps[step].offset
+    assert offset is not None
+    shift = steps.series.unscaled(offset[np.abs(offset).argmax()], 0)
+    changes = [s for s in range(step + 1, len(steps)) if steps[s].offset is not steps[s - 1].offset]
+    message = (
+        f"This step subtracts the shift {shift:.6g} from the diagonal, and it is never added back "
+        "in full, so the eigenvalues have moved. Check the sign of the shift, and its rows."
+    )
+    return Fault(step, message, FaultKind.SHIFT, suspects=tuple(changes[:1]))
+
+
+def _excused(steps: Steps, fault: Fault) -> bool:
+    series, step = steps.series, fault.step
+    if step == 0 or (fault.kind is FaultKind.DISCARDED and series.tol is not None):
+        return False
+    before, after = steps.matrix(step - 1), steps.matrix(step)
+    damage = 1.0
+    if fault.kind is not FaultKind.SHIFT and before.shape == after.shape:
+        moved = np.nan_to_num(np.abs(after - before), nan=1.0)
+        norms = np.abs(np.linalg.norm(after, axis=(1, 2)) - np.linalg.norm(before, axis=(1, 2)))
+        damage = min(
+            1.0, float(moved.max()), 10 * float(np.nan_to_num(norms.max(), nan=1.0)) or 1.0
+        )
+        damage = (
+            float(moved.max())
+            if fault.kind in (FaultKind.DISCARDED, FaultKind.MISMATCH)
+            else damage
+        )
+    if series.run:
+        return keeps_eigenvalues(steps, step) or ends_right(steps, damage, as_stored=True)
+    # Snapshots are excused only by a last one that has more in it than the matrix.
+    first, last = series[0], series[len(series) - 1]
+    extra = np.linalg.norm(last) - np.linalg.norm(first)
+    return bool(first.shape == last.shape and extra > 1e-3) and ends_right(
+        steps, damage, as_stored=False
     )
 
 
-def _guess(snapshots: Snapshots, step: int) -> Move:
-    """From the fault on, a move is read from where the changes are, and not checked."""
-    before, after = snapshots[step - 1], snapshots[step]
-    if before.shape != after.shape:
-        return Move("deflation")
-    if not_finite(before) or not_finite(after):
-        return UNKNOWN
-    change = Change(before, after, snapshots)
-    if not change:
-        return Move("idle")
-    return min(change.covering_moves(), key=lambda move: move.width, default=UNKNOWN)
+def _cannot_follow(steps: Steps, step: int) -> Remark:
+    advice = "save the matrix itself, with zeros where the code keeps something else"
+    if steps.series.run:
+        advice = (
+            "pass H as a function from the local variables to the matrix itself, such as "
+            'H=lambda v: np.triu(v["A"], -1); or tol, if the code discards small entries'
+        )
+    message = (
+        f"Cannot follow the chase from step {step} on{where(steps, step)}: the stored entries are "
+        "no unitary transform of the matrix there, yet the eigenvalues or singular values stay "
+        f"right. The steps before it are right, and the rest is not checked. To check it, {advice}."
+    )
+    return Remark(RemarkKind.CANNOT_FOLLOW, message)
+
+
+def _root_of(fault: Fault | None, found: Findings, last: int) -> Fault | None:
+    """The fault, or a rotation before it that was unitary but missed its bulge."""
+    steps, turns = found.steps, found.turns
+    waiting = [step for step in found.waiting if step <= last]
+    if (
+        fault
+        and len(waiting) == 1
+        and turns
+        and _clearing_side(steps, turns[-1]) == steps[waiting[0]].move.kind
+    ):
+        turns = [*turns, Turn.of(steps, waiting)]
+    elif waiting:
+        last = waiting[0] - 1
+    earlier = bulges.bulge_fault(steps, turns, last)
+    if fault and fault.kind is FaultKind.DISCARDED and fault.entries and not earlier:
+        name, *place = fault.entries[0]
+        move = steps[fault.step].move
+        earlier = bulges.unclearable(
+            steps, fault.step, move, (NAMES.index(name), place[0], place[1])
+        )
+        old_bulge = waiting and (0, *place) in bulges.bulge(steps, waiting[0] - 1)
+        if old_bulge and waiting == [fault.step - 1]:  # both sides have the same wrong rotation
+            message = "This rotation is not the one that clears the bulge."
+            earlier = Fault(
+                waiting[0], message, FaultKind.BULGE, fault.entries, suspects=(fault.step,)
+            )
+    if earlier and steps.series.run and earlier.entries and not fault:
+        name, i, j = earlier.entries[0]
+        left = abs(steps.matrix(earlier.step)[NAMES.index(name), i, j])
+        if ends_right(steps, left, as_stored=False):
+            earlier = None
+    if not (fault and earlier) or earlier.step < fault.step - 1:
+        return earlier or fault
+    return replace(
+        earlier, message=f"{earlier.message} It shows at step {fault.step}: {fault.message}"
+    )
+
+
+def _clearing_side(steps: Steps, turn: Turn) -> str:
+    """The side that clears the bulge, or the one that comes first while none has."""
+    return steps[next((s for s in turn.steps if bulges.clears(steps, s)), turn.steps[0])].move.kind
+
+
+def _with_hints(fault: Fault, steps: Steps) -> Fault:
+    series, reading = steps.series, steps[fault.step]
+    for name in series.names:
+        if (
+            fault.step
+            and series.parts[name][reading.snapshot].dtype.kind in "iu"
+            and _truncates(fault)
+        ):
+            message = (
+                f"{name} is an array of integers, so every result that is stored in it is "
+                f"truncated. Convert it first, as with {name}.astype(float)."
+            )
+            return Fault(fault.step, message, FaultKind.INTEGER)
+    hint = ""
+    stale = steps[max(fault.step - 1, 0)].stale
+    if (
+        fault.kind is FaultKind.MISMATCH
+        and series.similarity
+        and fault.step <= 2
+        and not series.kind
+    ):
+        hint = ' If H is half of a pencil, give K too; for an SVD, pass kind="equivalence".'
+    elif stale is not None and fault.kind is not FaultKind.FACTOR:
+        lines = set(reading.move.lines)
+        if used := [place for place in np.argwhere(stale).tolist() if lines & set(place[1:])]:
+            hint = f" {entry(*used[0])} was cleared earlier, but not set to zero: is it used here?"
+    return replace(fault, message=fault.message + hint)
+
+
+def _truncates(fault: Fault) -> bool:
+    return fault.kind not in (FaultKind.FACTOR, FaultKind.BULGE, FaultKind.SHIFT)

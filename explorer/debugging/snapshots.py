@@ -1,8 +1,6 @@
-"""Someone's snapshots: checked, scaled to norm 1, and with the tolerances that suit them."""
+"""Someone's snapshots: checked and copied, with the precision that they were computed in."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from copy import copy
-from functools import lru_cache
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
@@ -15,63 +13,13 @@ MAX_SNAPSHOTS = 50_000
 MAX_ROWS = 1000
 MAX_ENTRIES = 100_000_000  # in all the snapshots of H together
 
-NAMES = ("H", "K")
 DOUBLE = float(np.finfo(np.float64).eps)
 SINGLE = float(np.finfo(np.float32).eps)
 
 
-class Snapshots:
-    """A sequence of stacks [H] or [H, K], with each matrix divided by the 2-norm of its first."""
-
-    def __init__(self, fetch: Callable[[int], Sequence[Array]], count: int, eps: float) -> None:
-        self._fetch, self._count = fetch, count
-        self._recent: Callable[[int], Array] = lru_cache(maxsize=8)(self._scaled)
-        first = fetch(0)
-        self.pencil = len(first) == 2
-        self._divisors = [_norm_as_product(matrix) for matrix in first]
-        # What one step may lose to rounding, and what a deflation may throw away.
-        self.rounding = (32 + 8 * len(first[0]) ** 0.5) * eps
-        self.negligible = max(eps**0.625, 2 * self.rounding)
-
-    def __len__(self) -> int:
-        return self._count
-
-    def __getitem__(self, index: int) -> Array:
-        return self._recent(index)
-
-    def with_snapshot(self, index: int, stack: Array) -> "Snapshots":
-        """The same sequence, but for one scaled stack."""
-        other = copy(self)
-        other._recent = lambda at: stack if at == index else self[at]
-        return other
-
-    def unscaled(self, size: float, which: int) -> float:
-        """A size in the user's units, for H (0) or K (1)."""
-        largest, rest = self._divisors[which]
-        return float(size) * rest * largest
-
-    def _scaled(self, index: int) -> Array:
-        stack = np.stack(self._fetch(index))
-        stack = np.ascontiguousarray(stack, dtype=complex if stack.dtype.kind == "c" else float)
-        with np.errstate(all="ignore"):
-            for parts, (largest, rest) in zip(stack.view(float), self._divisors, strict=True):
-                parts /= largest
-                parts /= rest
-        return stack
-
-
-def _norm_as_product(matrix: Array) -> tuple[float, float]:
-    """The 2-norm as two factors, neither of which overflows."""
-    parts = np.ascontiguousarray(matrix, dtype=complex).view(float)
-    largest = float(np.abs(parts).max())
-    if not 0 < largest < np.inf:
-        return 1.0, 1.0
-    return largest, float(np.linalg.norm((parts / largest).view(complex), 2))
-
-
 def checked(snapshots: Any, name: str) -> list[Array]:
-    """Copies of the snapshots: square matrices, none larger than the one before."""
-    expected = f"The snapshots of {name} must be square matrices, in a list or an (n, m, m) array"
+    """Copies of the snapshots: matrices, none larger than the one before."""
+    expected = f"The snapshots of {name} must be matrices, in a list or an (n, m, m) array"
     if isinstance(snapshots, np.ndarray) and snapshots.ndim != (
         1 if snapshots.dtype == object else 3
     ):
@@ -81,11 +29,11 @@ def checked(snapshots: Any, name: str) -> list[Array]:
     matrices: list[Array] = []
     entries = 0
     for index, snapshot in enumerate(islice(snapshots, MAX_SNAPSHOTS + 1)):
-        matrix = square(snapshot, f"Snapshot {index} of {name}")
-        if matrices and len(matrix) > len(matrices[-1]):
+        matrix = as_matrix(snapshot, f"Snapshot {index} of {name}")
+        if matrices and any(np.greater(matrix.shape, matrices[-1].shape)):
             raise InputError(
-                f"Snapshot {index} of {name} has {len(matrix)} rows, and the one before has "
-                f"{len(matrices[-1])}. A chase may shrink by deflation, but it cannot grow."
+                f"Snapshot {index} of {name} has shape {matrix.shape}, and the one before has "
+                f"{matrices[-1].shape}. A chase may shrink by deflation, but it cannot grow."
             )
         entries += matrix.size
         if entries > MAX_ENTRIES:
@@ -102,22 +50,38 @@ def checked(snapshots: Any, name: str) -> list[Array]:
     return matrices if isinstance(snapshots, Iterator) else [kept(matrix) for matrix in matrices]
 
 
-def square(value: Any, name: str) -> Array:
-    """One square matrix of numbers, in the number type that it came in."""
+def as_matrix(value: Any, name: str) -> Array:
+    """One matrix of numbers, in the number type that it came in."""
     shape = getattr(value, "shape", ())
     if len(shape) == 2 and max(shape) > MAX_ROWS:
         raise InputError(f"{name} has shape {shape}. The limit is {MAX_ROWS} rows and columns.")
     try:
-        matrix = np.asarray(value.toarray() if hasattr(value, "toarray") else value)
+        if hasattr(value, "toarray"):
+            value = value.toarray()
+        elif hasattr(value, "tolist") and not isinstance(value, np.ndarray):
+            value = value.tolist()
+        matrix = np.asarray(value)
     except (TypeError, ValueError):
-        raise InputError(f"{name} must be a square matrix, but its rows differ.") from None
+        raise InputError(f"{name} must be a matrix, but its rows differ.") from None
+    if matrix.dtype == object:  # such as mpmath's numbers, or fractions
+        matrix = _as_numbers(matrix)
     if matrix.dtype.kind not in "iufc":
         raise InputError(f"{name} must hold real or complex numbers, not {matrix.dtype.name}.")
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
-        raise InputError(f"{name} must be a square matrix, but it has shape {matrix.shape}.")
-    if len(matrix) > MAX_ROWS:
-        raise InputError(f"{name} has {len(matrix)} rows. The limit is {MAX_ROWS}.")
+    if matrix.ndim != 2 or not matrix.size:
+        raise InputError(f"{name} must be a matrix, but it has shape {matrix.shape}.")
+    if max(matrix.shape) > MAX_ROWS:
+        raise InputError(
+            f"{name} has shape {matrix.shape}. The limit is {MAX_ROWS} rows and columns."
+        )
     return matrix
+
+
+def _as_numbers(objects: Array) -> Array:
+    try:
+        numbers = np.array([complex(entry + 0) for entry in objects.flat]).reshape(objects.shape)
+    except (TypeError, ValueError, ArithmeticError):
+        return objects
+    return numbers if numbers.imag.any() else numbers.real.copy()
 
 
 def kept(matrix: Array) -> Array:

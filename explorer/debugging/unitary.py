@@ -1,16 +1,18 @@
-"""Does some unitary transformation of these rows and columns take one snapshot to the next?
+"""How far is one snapshot from a unitary transformation of another?
 
-A snapshot is a stack [H] or [H, K]. The transformation is often not determined by the data, as
-on a singular or graded matrix, so these tests ask only whether one exists.
+A snapshot is a stack [H] or [H, K]. The data often leave the transformation open, as on a singular
+or graded matrix. So each test measures something that every unitary transformation keeps, and that
+rounding moves by no more than its own size. A correct step therefore cannot fail one.
 """
-
-from collections.abc import Iterator
 
 import numpy as np
 
 from explorer.arrays import Array
 
-SMALL = 6  # up to this many rows, a two-sided transformation is solved for
+Lines = tuple[int, ...]  # rows or columns, in order
+
+SMALL = 6  # a transformation of more lines is wide: whole sweeps may lie in it, with their rounding
+WIDE_ROUNDING = 8
 
 
 def adjoint(stack: Array) -> Array:
@@ -18,24 +20,25 @@ def adjoint(stack: Array) -> Array:
     return stack.conj().swapaxes(-1, -2)
 
 
-def span(lines: range) -> slice:
-    return slice(lines.start, lines.stop)
-
-
-def strip(stack: Array, rows: range, without: range = range(0)) -> Array:
-    """These rows of H and K side by side, with zeros in the columns `without`."""
-    part = stack[:, span(rows)].copy()
-    part[:, :, span(without)] = 0
-    return np.concatenate(part, axis=1)
-
-
-def column_strip(stack: Array, columns: range, without: range = range(0)) -> Array:
-    """The `strip` of the adjoint."""
-    return strip(stack.swapaxes(-1, -2), columns, without).conj()
-
-
 def largest(array: Array) -> float:
     return float(np.abs(array).max(initial=0.0))
+
+
+def side_by_side(stack: Array) -> Array:
+    return stack[0] if len(stack) == 1 else np.concatenate(stack, axis=1)
+
+
+def strip(stack: Array, rows: Lines, without: Lines = ()) -> Array:
+    """These rows of H and K side by side, with zeros in the columns `without`."""
+    part = stack.take(rows, axis=1)
+    if without:
+        part[:, :, without] = 0
+    return side_by_side(part)
+
+
+def column_strip(stack: Array, columns: Lines, without: Lines = ()) -> Array:
+    """The `strip` of the adjoint."""
+    return strip(stack.swapaxes(-1, -2), columns, without).conj()
 
 
 def align(X: Array, Y: Array) -> Array:
@@ -44,12 +47,13 @@ def align(X: Array, Y: Array) -> Array:
     The polar factor of YXᴴ would square the condition of X. Here the singular directions of X
     are matched one by one, from the largest down, so the misfit stays at rounding level.
     """
-    if X.shape[1] < len(X):
-        X, Y = (np.pad(part, [(0, 0), (0, len(part))]) for part in (X, Y))
-    P, _, Wh = np.linalg.svd(X, full_matrices=False)
-    Q, R = np.linalg.qr(Y @ adjoint(Wh))
+    P, _, Wh = np.linalg.svd(X, full_matrices=X.shape[1] < len(X))
+    Q, R = np.linalg.qr(Y @ adjoint(Wh), mode="complete")
+    phases = np.ones(len(Q), Q.dtype)
     diagonal = R.diagonal()
-    phases = np.exp(1j * np.angle(diagonal)) if np.iscomplexobj(R) else np.copysign(1, diagonal)
+    phases[: len(diagonal)] = (
+        np.exp(1j * np.angle(diagonal)) if R.dtype.kind == "c" else np.copysign(1, diagonal)
+    )
     return (Q * phases) @ adjoint(P)
 
 
@@ -58,90 +62,46 @@ def misfit(X: Array, Y: Array) -> float:
     return largest(align(X, Y) @ X - Y)
 
 
-def equivalent(
-    before: Array, after: Array, rows: range, columns: range, tolerance: float, *, similar: bool
-) -> bool:
-    """Whether U·before·Wᴴ = after, with U unitary on `rows` and W on `columns`.
+def probes(stack: Array, rows: Lines, columns: Lines, similar: bool) -> tuple[Array, Array, Array]:
+    """What U alone multiplies, what W alone multiplies, and the block M that becomes U M Wᴴ."""
+    M = stack.take(rows, axis=1).take(columns, axis=2)
+    left, right = strip(stack, rows, columns), column_strip(stack, columns, rows)
+    if similar:
+        left = np.hstack([left, right])
+        left = np.hstack([left, M[0] @ left / 2, adjoint(M[0]) @ left / 2])
+        return left, left, M
+    return np.hstack([left, *(M @ right / 2)]), np.hstack([right, *(adjoint(M) @ left / 2)]), M
+
+
+def distance(before: Array, after: Array, rows: Lines, columns: Lines, similar: bool) -> float:
+    """How far `after` is from U·before·Wᴴ, with U unitary on `rows` and W on `columns`.
 
     With `similar`, U must be W. Entries outside these rows and columns are not looked at.
     """
-    left = strip(before, rows, columns), strip(after, rows, columns)
-    right = column_strip(before, columns, rows), column_strip(after, columns, rows)
-    if similar:
-        left = right = np.hstack([left[0], right[0]]), np.hstack([left[1], right[1]])
-    M, N = (stack[:, span(rows), span(columns)] for stack in (before, after))
-
-    def outside(U: Array, W: Array) -> float:
-        return max(largest(U @ left[0] - left[1]), largest(W @ right[0] - right[1]))
-
-    def inside(U: Array, W: Array) -> float:
-        return largest(U @ M @ adjoint(W) - N)
-
-    U = align(*left)
-    W = U if similar else align(*right)
-    if max(len(rows), len(columns)) > SMALL:
-        return outside(U, W) <= 8 * tolerance and (
-            inside(U, W) <= tolerance or same_invariants(before, after, tolerance)
-        )
-    if outside(U, W) > tolerance:
-        return False
-    if inside(U, W) <= tolerance:
-        return True
-    # The strips leave U and W open, so the block where they cross has its say too.
-    solutions = _solutions(left, right, M, N, tolerance, similar)
-    return any(max(outside(*pair), inside(*pair)) <= tolerance for pair in solutions)
+    slack = WIDE_ROUNDING if max(len(rows), len(columns)) > SMALL else 1
+    if not columns:
+        return misfit(strip(before, rows), strip(after, rows)) / slack
+    if not rows:
+        return misfit(column_strip(before, columns), column_strip(after, columns)) / slack
+    (X, V, M), (Y, Z, N) = (probes(stack, rows, columns, similar) for stack in (before, after))
+    outside, inside = 0.0, np.inf
+    if X.any() or Y.any() or V.any() or Z.any():
+        U = align(X, Y)
+        W = U if similar else align(V, Z)
+        outside = max(largest(U @ X - Y), largest(W @ V - Z))
+        inside = largest(U @ M @ adjoint(W) - N)
+    if inside > max(4 * outside, 1e-15):  # the strips may have left U and W open
+        inside = min(inside, largest(invariants(M, similar) - invariants(N, similar)) / 2)
+    return max(outside, inside) / slack
 
 
-def same_invariants(before: Array, after: Array, tolerance: float) -> bool:
-    """Whether H − zK has kept its singular values, for a few z. A matrix has K = I."""
-
-    def singular_values(stack: Array) -> Array:
-        H, K = stack if len(stack) == 2 else (stack[0], np.eye(stack.shape[1]))
-        return np.linalg.svd([H, H - 0.7 * K, H + (0.3 - 0.6j) * K], compute_uv=False)
-
-    # Whole sweeps may lie between the two snapshots.
-    return largest(singular_values(before) - singular_values(after)) <= 8 * tolerance
-
-
-def _solutions(
-    left: tuple[Array, Array],
-    right: tuple[Array, Array],
-    M: Array,
-    N: Array,
-    tolerance: float,
-    similar: bool,
-) -> Iterator[tuple[Array, Array]]:
-    """Unitary pairs (U, W) that solve UM = NW and the strips' equations, if any pair does.
-
-    These equations and their adjoints are linear, and the polar factors of a nonsingular
-    solution solve them too. So project a few arbitrary pairs onto the solutions.
-    """
-    r, c = M.shape[1:]
-    on_u, on_w = np.eye(r * r + c * c)[: r * r], np.eye(r * r + c * c)[r * r :]
-    if similar:
-        on_u = on_w = np.eye(r * r)
-    blocks, targets = [], []
-    for (X, Y), unknown in [(left, on_u), (right, on_w)]:
-        X, Y = np.split(np.linalg.qr(np.vstack([X, Y]).T).R.T, 2)  # the same, in few columns
-        one = np.eye(len(X))
-        blocks += [np.kron(one, X.T) @ unknown, np.kron(adjoint(Y), one) @ unknown]
-        targets += [Y.ravel(), adjoint(X).ravel()]
-    for old, new in zip(M, N, strict=True):
-        blocks.append(np.kron(np.eye(r), old.T) @ on_u - np.kron(new, np.eye(c)) @ on_w)
-        blocks.append(
-            np.kron(np.eye(c), old.conj()) @ on_w - np.kron(adjoint(new), np.eye(r)) @ on_u
-        )
-        targets.append(np.zeros(2 * r * c))
-    system, target = np.vstack(blocks), np.concatenate(targets)
-    P, values, Vh = np.linalg.svd(system, full_matrices=False)
-    guesses = np.random.default_rng(0).standard_normal((9, len(values)))
-    for guess, noise in zip(guesses, tolerance * np.tile([0.25, 1, 8], 3), strict=True):
-        # Directions that the equations hardly constrain keep their arbitrary values.
-        inverses = np.divide(1, values, out=np.zeros_like(values), where=values > noise)
-        x = guess + adjoint(Vh) @ (inverses * (adjoint(P) @ (target - system @ guess)))
-        yield _polar((on_u @ x).reshape(r, r)), _polar((on_w @ x).reshape(c, c))
-
-
-def _polar(matrix: Array) -> Array:
-    P, _, Vh = np.linalg.svd(matrix)
-    return P @ Vh
+def invariants(stack: Array, similar: bool) -> Array:
+    """The singular values of H − zK for a few z. A similarity has K = I."""
+    H = stack[0]
+    if not similar and len(stack) == 1:
+        return np.linalg.svd(H, compute_uv=False)
+    K = np.eye(len(H)) if similar else stack[1]
+    matrices = [H, H - 0.7 * K, H + (0.3 - 0.6j) * K]
+    if similar:  # on a normal matrix the others can miss an error to first order
+        matrices.append((H @ adjoint(H) - adjoint(H) @ H) / (2 * max(1.0, largest(H))))
+    return np.linalg.svd(matrices, compute_uv=False)

@@ -16,7 +16,7 @@ from explorer.tape.replay import Cursor
 from explorer.tape.steps import State, Step
 
 if TYPE_CHECKING:
-    from explorer.debugging import Fault
+    from explorer.debugging import Fault, Remark, Sweep
 
 
 class Condition(NamedTuple):
@@ -46,6 +46,10 @@ class Chase(Sequence[Step]):
         What the deflation threw away, relative to the norm.
     conditions : tuple of (name, value, bound)
         The eigenvector method's conditions (sections 4.3 and 8.2).
+    band : tuple
+        How many diagonals below and above the main one hold no bulge; None stands for all.
+    kind, tol
+        As given to `watch` or `from_snapshots`.
 
     Examples
     --------
@@ -68,27 +72,111 @@ class Chase(Sequence[Step]):
         conditions: tuple[Condition, ...] = (),
         result: Callable[[], State] | None = None,
         carry: Callable[[Array, complex], Array | None] | None = None,
+        band: tuple[int, int | None] = (1, None),
+        kind: str | None = None,
+        tol: float | None = None,
     ) -> None:
         # Callables put off the work of telling a chase until someone looks at it.
         self._start, self._result, self._carry = start, result, carry
         self._tell = steps if callable(steps) else tuple(steps)
         self.pencil, self.title, self.shift = pencil, title, shift
         self.method, self.discarded, self.conditions = method, discarded, conditions
+        self.band, self.kind, self.tol = band, kind, tol
         self._cursor: Cursor | None = None
         self._lock = threading.Lock()
 
     @classmethod
-    def from_snapshots(cls, Hs: Any, Ks: Any = None) -> "Chase":
-        """A chase from the matrix, or the pencil, after each step of anyone's code."""
+    def from_snapshots(
+        cls,
+        Hs: Iterable[ArrayLike],
+        Ks: Iterable[ArrayLike] | None = None,
+        *,
+        Qs: Iterable[ArrayLike] | None = None,
+        Zs: Iterable[ArrayLike] | None = None,
+        kind: str | None = None,
+        tol: float | None = None,
+    ) -> "Chase":
+        """A chase from the matrices after each step of anyone's code. They are copied.
+
+        Parameters
+        ----------
+        Hs, Ks : iterable of array_like
+            The matrix, or the pencil, at the start and after each step.
+        Qs, Zs : iterable of array_like, optional
+            The accumulated transformations: the first H equals Q H Zᴴ, with Z = Q for a
+            similarity. Qᴴ and Zᴴ are right too.
+        kind : {"similarity", "equivalence"}, optional
+            In an equivalence the two sides are independent, as in the SVD. By default a pencil, a
+            bidiagonal matrix and a matrix that is not square are equivalences.
+        tol : float, optional
+            The size, relative to the norm, below which the code may discard an entry.
+
+        Returns
+        -------
+        Chase
+
+        Examples
+        --------
+        >>> Chase.from_snapshots([[[1, 2], [3, 4]], [[4, 3], [2, 1]]])
+        <Chase of 1 steps: 2 snapshots of a 2 × 2 matrix>
+        """
         from explorer import debugging
 
-        return debugging.from_snapshots(Hs, Ks)
+        return debugging.from_snapshots(Hs, Ks, Qs=Qs, Zs=Zs, kind=kind, tol=tol)
 
     def first_fault(self) -> "Fault | None":
-        """The first wrong step and what is wrong with it, or None."""
+        """The first wrong step, and what is wrong with it.
+
+        Returns
+        -------
+        Fault or None
+            With `step`, `message` and `kind`, and from `watch` also `file` and `lines`. None does
+            not say that the code converges, or that all of it could be followed: see `remarks`.
+
+        Examples
+        --------
+        >>> Chase.from_snapshots([[[1, 2], [3, 4.5]], [[1, 2], [0, 4.5]]]).first_fault().step
+        1
+        """
         from explorer import debugging
 
-        return debugging.first_fault(self)
+        return debugging.examine(self).fault
+
+    def sweeps(self) -> "list[Sweep]":
+        """The sweeps whose steps are valid, with the shifts that they really used.
+
+        Returns
+        -------
+        list of Sweep
+            Each with `start`, `stop`, `shifts`, and the moduli of the `subdiagonal` at its end.
+
+        Examples
+        --------
+        >>> from explorer import Polynomials
+        >>> (sweep,) = Polynomials([0, 1, 3, 4]).qr_step(3).sweeps()
+        >>> round(sweep.shifts[0], 12)
+        3.0
+        """
+        from explorer import debugging
+
+        return list(debugging.examine(self).sweeps)
+
+    def remarks(self) -> "list[Remark]":
+        """What is no fault, but worth saying, such as that the iteration stalls.
+
+        Returns
+        -------
+        list of Remark
+            Each with `kind` and `message`.
+
+        Examples
+        --------
+        >>> [str(remark.kind) for remark in Chase.from_snapshots([np.eye(2)] * 2).remarks()]
+        ['unchanged']
+        """
+        from explorer import debugging
+
+        return list(debugging.examine(self).remarks)
 
     @cached_property
     def _steps(self) -> tuple[Step, ...]:
@@ -242,9 +330,15 @@ class Frame:
 
     @property
     def bulge(self) -> float:
-        """The largest entry below the subdiagonal, relative to the largest of its matrix."""
-        return max(metrics.bulge(A) for A in ((self.H, self.K) if self._chase.pencil else [self.H]))
+        """The largest entry outside the band, relative to the largest of its matrix."""
+        lower, upper = self._chase.band
+        sizes = np.abs([self.H, self.K] if self._chase.pencil else [self.H])
+        outside = np.tril(sizes, -lower - 1) + (0 if upper is None else np.triu(sizes, upper + 1))
+        return float(max(B.max() / (A.max() or 1) for A, B in zip(sizes, outside, strict=True)))
 
     def errors(self) -> metrics.Errors:
         """The paper's five errors, in O(m³)."""
+        if self.nodes is None and self.poles is None:  # a user's matrices, of any shapes
+            Q = self.Q if self.Q is None or len(self.Q) >= self.Q.shape[1] else self.Q.conj().T
+            return metrics.errors(State(self.H, Q=Q))
         return metrics.errors(State(self.H, self.K, self.Q, self.nodes, self.weights, self.poles))

@@ -11,7 +11,9 @@ def check(tmp_path, capsys, Hs):
 
 
 def test_a_correct_chase(tmp_path, capsys):
-    assert check(tmp_path, capsys, *chase("QR").arguments()) == (0, "No fault in 12 steps.\n", "")
+    status, out, error = check(tmp_path, capsys, *chase("QR").arguments())
+    assert (status, out.splitlines()[0], error) == (0, "No fault in 12 steps.", "")
+    assert "neither Rayleigh's nor Wilkinson's" in out.splitlines()[1]
 
 
 def test_a_fault(tmp_path, capsys):

@@ -55,7 +55,6 @@ def test_steps_say_what_changed():
         ([None], "not NoneType"),
         (["chase.npz"], "not str"),
         ([np.eye(3)], r"\(n, m, m\)"),
-        ([np.ones((2, 3, 4))], r"square.*\(3, 4\)"),
         ([[[[1, 2], [3]]]], "rows differ"),
         ([[[["a"]]]], "numbers"),
         ([[np.eye(2), np.eye(3)]], "cannot grow"),
@@ -114,7 +113,7 @@ def test_a_recorder_of_a_pencil_rotates_both_and_refuses_bad_calls():
     recorder = Recorder([[1, 2], [3, 4]], np.eye(2))
     recorder.left(0, 0, 1)
     before = recorder.chase
-    for call in [(1, 1, 0), (-1, 1, 0), (0.5, 1, 0), (0, 1j, 0), (0, "c", 0), (0, 1, [1, 2])]:
+    for call in [(1, 1, 0), (-1, 1, 0), (0.5, 1, 0), (0, "c", 0), (0, 1, [1, 2])]:
         with pytest.raises(InputError):
             recorder.right(*call)
     recorder.right(0, 1, 0)
@@ -127,5 +126,5 @@ def test_a_recorder_of_a_pencil_rotates_both_and_refuses_bad_calls():
 @pytest.mark.parametrize(("kind", "name"), [("stretch", "norm"), ("conjugate", "trace")])
 def test_drift_peaks_at_the_slip(kind, name):
     made = Chase.from_snapshots(*chase("QR", slip=Slip(kind, 5, 1e-6)).arguments())
-    steps, sizes = drift(made, examine(made).moves)[name]
+    steps, sizes = drift(made, [step.move for step in examine(made).findings.steps])[name]
     assert [step for step, size in zip(steps, sizes, strict=True) if size > 1e-14] == [6]

@@ -136,7 +136,7 @@ def test_a_loop_that_stops_short_shows_in_the_next_sweep():
     assert (found.step, "bulge" in found.message) == (13, True)
     first_sweep = examine(Chase.from_snapshots(run.arguments()[0][:13]))
     assert first_sweep.fault is None
-    assert "still has a bulge, at H(8, 6)" in first_sweep.remarks[0]
+    assert "still has a bulge, at H(8, 6)" in str(first_sweep.remarks[-1])
 
 
 def test_cutting_off_what_has_not_split():

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from explorer.debugging.series import check_options
 from explorer.exceptions import InputError
 from explorer.files.exports.tape import chase_from_arrays, is_saved_chase
 from explorer.files.snapshots.budget import MAX_UNPACKED_BYTES, Budget
@@ -19,9 +20,9 @@ MAX_FILE_BYTES = 500_000_000
 _RESAVE = "save it again with save('chase.mat', 'Hs', '-v7')"
 
 
-def load_snapshots(path: str | Path) -> Chase:
+def load_snapshots(path: str | Path, *, kind: str | None = None, tol: float | None = None) -> Chase:
     """The chase in the file at this path."""
-    return read_snapshots(read_file(path))
+    return read_snapshots(read_file(path), kind=kind, tol=tol)
 
 
 def read_file(path: str | Path) -> bytes:
@@ -36,8 +37,15 @@ def read_file(path: str | Path) -> bytes:
     return data
 
 
-def read_snapshots(data: bytes, limit: int = MAX_UNPACKED_BYTES) -> Chase:
+def read_snapshots(
+    data: bytes,
+    limit: int = MAX_UNPACKED_BYTES,
+    *,
+    kind: str | None = None,
+    tol: float | None = None,
+) -> Chase:
     """The chase in these bytes, whatever the file was called. `limit` bounds the unpacked size."""
+    check_options(kind, tol)
     matlab = data[HEADER_BYTES - 4 : HEADER_BYTES] in (b"\0\1IM", b"\1\0MI")
     if data.startswith(b"\x93NUMPY"):
         variables, matlab = read_npy(data, Budget(limit)), False
@@ -50,13 +58,18 @@ def read_snapshots(data: bytes, limit: int = MAX_UNPACKED_BYTES) -> Chase:
     arrays = {name: value for name, value in variables.items() if isinstance(value, np.ndarray)}
     if is_saved_chase(arrays):
         empty = {n: np.empty(0) for n, value in variables.items() if _is(value, "an empty array")}
-        return chase_from_arrays(arrays | empty)
+        chase = chase_from_arrays(arrays | empty)
+        chase.kind, chase.tol = kind or chase.kind, chase.tol if tol is None else tol
+        return chase
     if not arrays and any(_is(value, PICKLED) for value in variables.values()):
         raise InputError(
             f"the file holds {PICKLED}: expected arrays of numbers. "
             "For snapshots of different sizes, use numpy.savez(path, *snapshots)"
         )
-    return Chase.from_snapshots(*choose(variables, matlab=matlab))
+    found = choose(variables, matlab=matlab)
+    return Chase.from_snapshots(
+        found["H"], found.get("K"), Qs=found.get("Q"), Zs=found.get("Z"), kind=kind, tol=tol
+    )
 
 
 def _is(value: object, words: str) -> bool:

@@ -12,33 +12,52 @@ from explorer.files.snapshots.budget import Variable
 
 Series = Array | list[Array]
 
-# In order of preference, in any letter case.
-_H_NAMES, _K_NAMES = ("hs", "h", "as", "a"), ("ks", "k", "bs", "b")
+# In order of preference, in any letter case. B alone is a bidiagonal H.
+_NAMES = {
+    "H": ("hs", "h", "as", "a"),
+    "K": ("ks", "k", "bs", "b"),
+    "Q": ("qs", "q", "us", "u"),
+    "Z": ("zs", "z", "vs", "v"),
+}
 
 
-def choose(variables: Mapping[str, Variable], *, matlab: bool) -> tuple[Series, Series | None]:
-    """The snapshots of H, and those of K if there are any."""
+def choose(variables: Mapping[str, Variable], *, matlab: bool) -> dict[str, Series]:
+    """The snapshots of H, and of those of K, Q and Z that are there."""
     found = _numbered(variables)
     for name, value in variables.items():
         if isinstance(value, list) or (isinstance(value, np.ndarray) and value.ndim == 3):
             found[name] = value
-    H, K = (_named(found, names) for names in (_H_NAMES, _K_NAMES))
-    if H is None and len(others := [name for name in found if name != K]) == 1:
-        H = others[0]
-    if H is None:
+    roles = {role: key for role, names in _NAMES.items() if (key := _named(found, names))}
+    if "H" not in roles:
+        others = [name for name in found if name not in roles.values()]
+        if len(others) == 1:
+            roles["H"] = others[0]
+        elif not others and roles.get("K", "").lower() in ("b", "bs"):
+            roles["H"] = roles.pop("K")
+        elif len(found) == 1 and "K" not in roles:
+            roles = {"H": next(iter(found))}
+    if "H" not in roles:
         layout = "an m × m × n array or a cell array" if matlab else "an array of shape (n, m, m)"
         raise InputError(
             f"expected the snapshots as {layout}, named Hs, and Ks too for a pencil; "
             f"but the file holds {_contents(variables)}"
         )
-    # Going on without a K that was meant would report a fault in a correct chase.
-    for name in () if K else ("Ks", "K"):
+    # Without a K that was meant, a correct chase gets a fault. Without a Q, a wrong one gets none.
+    for role, name in [("K", "Ks"), ("K", "K"), ("Q", "Qs"), ("Z", "Zs")]:
         value = variables.get(name, np.zeros(1))
-        if isinstance(value, str) or np.size(value) > 1:
+        if role not in roles and (isinstance(value, str) or np.size(value) > 1):
             raise InputError(
-                f"expected as many snapshots of K as of H, but {name} is {_describe(value)}"
+                f"expected as many snapshots of {role} as of H, but {name} is {_describe(value)}"
             )
-    return _ordered(H, found[H], matlab), _ordered(K, found[K], matlab) if K else None
+    H = found[roles["H"]]
+    last = matlab if isinstance(H, list) else _runs_along_last_axis(H, matlab)
+    chosen = {role: _ordered(found[name], last, H) for role, name in roles.items()}
+    # Other series, such as a history of eigenvectors, may go by a factor's name.
+    return {
+        role: series
+        for role, series in chosen.items()
+        if role in "HK" or roles[role] == f"{role}s" or len(series) == len(chosen["H"])
+    }
 
 
 def _named(found: Mapping[str, Series], names: tuple[str, ...]) -> str | None:
@@ -59,22 +78,24 @@ def _numbered(variables: Mapping[str, Variable]) -> dict[str, Series]:
     }
 
 
-def _ordered(name: str, series: Series, matlab: bool) -> Series:
-    """With the snapshots along the first axis."""
+def _ordered(series: Series, last: bool, H: Series) -> Series:
+    """With the snapshots along the first axis. `last` says where those of H are."""
     if isinstance(series, list):
         return series
+    count = len(H) if isinstance(H, list) else H.shape[2 * last]
+    if series.shape[2 * last] != count and series.shape[2 * (not last)] == count:
+        last = not last
+    return np.moveaxis(series, 2, 0) if last else series
+
+
+def _runs_along_last_axis(series: Array, matlab: bool) -> bool:
+    """Along the true axis the norm stays put, but for a fault. Otherwise squares are likelier."""
     a, b, c = series.shape
-    if a != b and b != c:
-        raise InputError(
-            f"expected square snapshots, in an array of shape (n, m, m) or (m, m, n); "
-            f"but {name} has shape {series.shape}"
-        )
-    last = np.moveaxis(series, 2, 0)
-    if a != c:
-        return last if a == b else series
-    usual, other = (last, series) if matlab else (series, last)
-    # A cube fits both layouts. Along the true axis the norm stays put, but for a fault.
-    return other if _drift(other) < 1e-3 * _drift(usual) else usual
+    usual = a == b if (a == b) != (b == c) else matlab
+    layouts = series, np.moveaxis(series, 2, 0)
+    if not series.size or len(layouts[not usual]) < 2:
+        return usual
+    return usual != (_drift(layouts[not usual]) < 1e-3 * _drift(layouts[usual]))
 
 
 def _drift(series: Array) -> float:

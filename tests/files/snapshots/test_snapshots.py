@@ -128,7 +128,6 @@ def test_our_own_exports(export):
         (b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM", r"v7\.3.*'-v7'"),
         (b"# Created by Octave 7", "'-v7'"),
         (written(np.save, np.eye(3)), r"\(n, m, m\).*shape \(3, 3\)"),
-        (written(np.save, np.ones((2, 3, 4))), r"square.*\(2, 3, 4\)"),
         (written(np.save, np.ones((2, 3, 3), bool)), "numbers"),
         (written(np.save, np.array([[["a"]]])), "text"),
         (written(np.savez), "no arrays"),

@@ -1,0 +1,215 @@
+"""What is no fault, but worth saying: how the iteration converges, and what was assumed."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+import numpy as np
+
+from explorer.arrays import Array
+from explorer.debugging.bulges import bulge, starts_triangular
+from explorer.debugging.findings import FaultKind, Remark, RemarkKind, Sweep
+from explorer.debugging.search import Findings
+from explorer.debugging.source import place_of, where
+from explorer.debugging.steps import Steps
+from explorer.debugging.unitary import largest
+from explorer.debugging.wording import entry
+from explorer.notation import format_number
+
+FLAT = 8  # sweeps in which an entry hardly moves make a stall
+WANDERING = 30  # and so do this many in which it moves, but does not shrink
+STEADY = 5  # sweeps with about the same ratio make linear convergence
+
+
+def all_remarks(found: Findings, sweeps: list[Sweep]) -> list[Remark]:
+    """At most one of each kind on convergence, and none on what lies past a fault."""
+    steps = found.steps
+    if found.fault and found.fault.kind not in (FaultKind.EXCEPTION, FaultKind.FACTOR):
+        sweeps = [sweep for sweep in sweeps if sweep.start < found.fault.step]
+    with np.errstate(all="ignore"):
+        progress = {remark.kind: remark for remark in reversed([*_convergence(steps, sweeps)])}
+        remarks = [*_ending(steps), *found.remarks, *progress.values(), *_shifts(sweeps)]
+        return [*remarks, *_unfinished(found, sweeps), *_assumed(found)]
+
+
+def _ending(steps: Steps) -> Iterator[Remark]:
+    run = steps.series.run
+    if run and run.error:
+        message = f"{run.name} raised {run.error}{place_of(run.raised_at)}. The chase ends there."
+        yield Remark(RemarkKind.EXCEPTION, message)
+    if run and run.stopped:
+        yield Remark(
+            RemarkKind.STOPPED,
+            f"{run.name} was stopped at the limit of {run.stopped}{place_of(run.raised_at)}. "
+            "Its loop may be endless.",
+        )
+
+
+def _target(steps: Steps, sweep: Sweep) -> int:
+    """The entry that the sweep works on: the nearest to its end that has not converged yet."""
+    series = steps.series
+    sizes = np.abs(steps.matrix(sweep.start)[0].diagonal(1 if series.band[0] == 0 else -1))
+    live = (sizes > series.usual).nonzero()[0]
+    return int(live[np.abs(live - sweep.target).argmin()]) if live.size else -1
+
+
+def _convergence(steps: Steps, sweeps: list[Sweep]) -> Iterator[Remark]:
+    numbered = list(enumerate(sweeps, 1))
+    for target, members in groupby(numbered, key=lambda pair: _target(steps, pair[1])):
+        numbers, run = zip(*members, strict=True)
+        if target < 0 or len({len(sweep.subdiagonal) for sweep in run}) > 1:
+            continue
+        # A double shift may split off two rows instead of one.
+        pair = (
+            slice(max(target - 1, 0), target + 2)
+            if len(run[-1].shifts) > 1
+            else slice(target, target + 1)
+        )
+        sizes = np.array([sweep.subdiagonal[pair].min() for sweep in run])
+        first = steps[run[0].start].first
+        place = first + target + 1, first + target
+        name = entry(0, *(place[::-1] if steps.series.band[0] == 0 else place))
+        rules = {sweep.strategy for sweep in run}
+        if stall := _stall(sizes):
+            advice = (
+                " Such a shift cannot choose between two eigenvalues that are equally near, or "
+                "find a complex pair of a real matrix. Try Wilkinson's shift, or a double one."
+                if rules <= {"rayleigh", "zero"}
+                else " Check the shift, or try an exceptional one."
+            )
+            yield Remark(
+                RemarkKind.STALLED,
+                f"The iteration stalls: from sweep {numbers[stall.start]} to sweep "
+                f"{numbers[stall.stop - 1]}, {name} gets no nearer to zero than "
+                f"{sizes[stall].min():.2g}.{advice}",
+            )
+        elif ratio := _steady_ratio(sizes):
+            yield Remark(
+                RemarkKind.LINEAR,
+                f"The iteration converges only linearly: up to sweep {numbers[-1]}, each sweep "
+                f"multiplies {name} by about {ratio:.2g}. A shift that follows the last rows "
+                "would square it, or better.",
+            )
+
+
+def _stall(sizes: Array) -> slice | None:
+    def flat(part: Array) -> bool:
+        return bool(part.max() < 1.05 * part.min())
+
+    for start in range(len(sizes) - FLAT + 1):
+        stop = start + FLAT
+        if flat(sizes[start:stop]):
+            within = np.abs(np.log(sizes[stop:] / sizes[stop - 1])) < 0.05
+            return slice(start, stop + int(np.append(within, False).argmin()))
+    half = len(sizes) // 2
+    if (
+        len(sizes) >= WANDERING
+        and sizes[half:].min() > sizes[:half].min() / 2
+        and not _steady_ratio(sizes)
+    ):
+        return slice(0, len(sizes))
+    return None
+
+
+def _steady_ratio(sizes: Array) -> float | None:
+    rates = -np.diff(np.log(sizes[sizes > 0]))[-STEADY:]
+    if len(rates) == STEADY and rates.min() > 0 and rates.max() < 1.3 * rates.min():
+        return float(np.exp(-rates.mean()))
+    return None
+
+
+def _shifts(sweeps: list[Sweep]) -> Iterator[Remark]:
+    """An odd shift now and then is an exceptional one, and gets no remark."""
+    known = [(number, sweep) for number, sweep in enumerate(sweeps, 1) if sweep.strategy]
+    odd = [pair for pair in known if pair[1].strategy in ("zero", "other")]
+    if 3 * len(odd) <= len(known):
+        return
+    number, sweep = odd[0]
+    assert sweep.rayleigh is not None and sweep.wilkinson is not None
+    values = [*sweep.shifts, sweep.rayleigh, sweep.wilkinson]
+    digits = next(
+        (n for n in (4, 8) if len({format_number(z, n) for z in values}) == len(values)), 4
+    )
+    *used, rayleigh, wilkinson = (format_number(z, digits) for z in values)
+    acts = "has no shift" if sweep.strategy == "zero" else f"acts with {' and '.join(used)}"
+    count = f"In {len(odd)} of {len(sweeps)} sweeps the" if len(sweeps) > 1 else "The"
+    yield Remark(
+        RemarkKind.SHIFT,
+        f"{count} shift is neither Rayleigh's nor Wilkinson's. Sweep {number} {acts}, where "
+        f"Rayleigh's is {rayleigh} and Wilkinson's is {wilkinson}.",
+    )
+
+
+def _unfinished(found: Findings, sweeps: list[Sweep]) -> Iterator[Remark]:
+    steps, series = found.steps, found.steps.series
+    last, run = len(steps) - 1, series.run
+    whole = not (found.lost_at or found.fault) and (not run or run.finished)
+    if whole and all(reading.move.kind == "idle" for reading in steps):
+        message = (
+            "Nothing changes from the first snapshot to the last. Was each one saved as a copy?"
+        )
+        if run:
+            message = (
+                f"{run.name} never changes the matrix, so nothing was checked. Pass the name of "
+                "the variable that it works on as H"
+            )
+            message += f": it has {', '.join(run.others)}." if run.others else "."
+        yield Remark(RemarkKind.UNCHANGED, message)
+        return
+    for number, sweep in enumerate(sweeps, 1):
+        if (
+            (sweep.stop < sweeps[-1].stop or (whole and run))
+            and (places := bulge(steps, sweep.stop))
+            and not bulge(steps, sweep.start)
+        ):
+            yield Remark(
+                RemarkKind.BULGE,
+                f"Sweep {number} leaves its bulge, at {entry(*places[0])}, after step {sweep.stop}"
+                f"{where(steps, sweep.stop)}. If it should be over by then, its loop stops short.",
+            )
+            break
+    else:
+        places = bulge(steps, last) if whole else []
+        if places and (not bulge(steps, 0) or not sweeps):
+            yield Remark(
+                RemarkKind.BULGE,
+                f"The last snapshot still has a bulge, at {entry(*places[0])}. If the chase should "
+                "be over by then, its loop stops short.",
+            )
+    if whole and found.waiting:
+        yield Remark(RemarkKind.UNFINISHED, "The last snapshot is halfway through a similarity.")
+    elif whole and steps[-1].offset is not None:
+        yield Remark(
+            RemarkKind.UNFINISHED,
+            "The last snapshot is still shifted: the shift was not added back.",
+        )
+    if (
+        whole
+        and starts_triangular(steps)
+        and largest(np.tril(steps.matrix(last)[1], -1)) > series.negligible
+    ):
+        yield Remark(
+            RemarkKind.ASSUMED,
+            "K starts triangular and does not end so, which is right only if a pole came in.",
+        )
+
+
+def _assumed(found: Findings) -> Iterator[Remark]:
+    steps, series = found.steps, found.steps.series
+    verified = steps[: found.fault.step if found.fault else steps.verified]
+    messages = list(series.run.notes) if series.run else []
+    if series.triangle:
+        messages.append(
+            f"Only the {series.triangle} triangle is written, so the other was read as its mirror."
+        )
+    if verified and (stale := verified[-1].stale) is not None and stale.any():
+        messages.append(
+            f"{entry(*np.argwhere(stale)[0])} was cleared, but not set to zero. Such entries were "
+            "read as zeros, and must not be used as part of the matrix."
+        )
+    dropped = max((reading.discarded for reading in verified), default=0.0)
+    if series.tol is None and dropped > series.usual:
+        messages.append(
+            f"The code discards entries of up to {dropped:.1e} of the norm, which fits its "
+            f"constant {series.own_tolerance:g}. Pass tol to hold it to another limit."
+        )
+    yield from (Remark(RemarkKind.ASSUMED, message) for message in messages)

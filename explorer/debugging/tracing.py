@@ -1,0 +1,380 @@
+"""Running a function line by line, and following its matrices through variables and calls."""
+
+import dis
+import inspect
+import sys
+import sysconfig
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+from pathlib import Path
+from types import CodeType, FrameType
+from typing import Any
+
+import numpy as np
+import scipy
+
+from explorer.debugging.series import Place
+from explorer.debugging.tracks import Clock, Site, Track, read_matrix
+
+MAX_LINES = 5_000_000
+MAX_IDLE = 1_000_000  # lines and calls in which no watched matrix changes
+GRACE = 10_000  # lines to wait for one outside any `try`, where the stop cannot be swallowed
+
+View = Callable[[Mapping[str, Any]], Any]
+
+_NUMBERS = frozenset({int, float, complex, bool, str, type(None), np.float64, np.complex128})
+_NEVER = (
+    *(str(Path(m.__file__ or "").parent) for m in (np, scipy)),
+    str(Path(__file__).parent),
+    "<frozen",
+)
+_INSTALLED = tuple({sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")})
+
+
+class Stopped(BaseException):
+    """The code has run into a limit."""
+
+
+class Subject:
+    """One of H, K, Q and Z: an argument, a variable by name, or a view of the variables."""
+
+    def __init__(self, name: str | None = None, view: View | None = None) -> None:
+        self.name, self.view = name, view
+        self.track: Track | None = None
+        self.home: CodeType | None = None  # the function in which it lives
+        self.scope: Scope | None = None
+        self.error: Exception | None = None  # why the view has not worked yet
+
+
+class Scope:
+    """A running call. A name either has a track of its own, or is another name for one."""
+
+    __slots__ = ("aliases", "caller", "frame", "line", "outer", "owned", "stores", "tracks")
+
+    def __init__(self, frame: FrameType, caller: "Scope | None") -> None:
+        self.frame, self.caller, self.line = frame, caller, frame.f_lineno
+        self.stores = _stores(frame.f_code)
+        self.owned: dict[str, Track] = {}
+        self.aliases: dict[str, tuple[Track, int]] = {}
+        self.outer: Site = ()
+        self.tracks: list[Track] = []
+        if caller:
+            self.outer = caller.site()[:2]
+            if caller.frame.f_code is not frame.f_code:
+                self.tracks = caller.tracks.copy()
+
+    def site(self) -> Site:
+        code = self.frame.f_code
+        return Place(code.co_filename, self.line, code.co_firstlineno), *self.outer
+
+    def known(self) -> list[Track]:
+        """The tracks that this call has names for, the last to change first."""
+        tracks = {*self.owned.values(), *(track for track, _ in self.aliases.values())}
+        live = [track for track in tracks if track.attached]
+        return sorted(live, key=lambda t: (-(t.writes[-1].time if t.writes else 0), t.start.time))
+
+    def follow(self, track: Track) -> None:
+        if track not in self.tracks:
+            self.tracks = [*(other for other in self.tracks if other.attached), track]
+
+
+@lru_cache(maxsize=1024)
+def _stores(code: CodeType) -> dict[int, tuple[str, ...]]:
+    """The variables that each line may bind."""
+    found: dict[int, set[str]] = {}
+    for instruction in dis.get_instructions(code):
+        line = instruction.positions and instruction.positions.lineno
+        if line and instruction.opname.startswith(("STORE_FAST", "STORE_DEREF")):
+            names = (
+                instruction.argval
+                if isinstance(instruction.argval, tuple)
+                else [instruction.argval]
+            )
+            found.setdefault(line, set()).update(
+                names[:1] if "LOAD" in instruction.opname else names
+            )
+    return {line: tuple(sorted(names)) for line, names in found.items()}
+
+
+def _shares(a: Any, b: Any) -> bool:
+    arrays = isinstance(a, np.ndarray) and isinstance(b, np.ndarray)
+    return a is b or (arrays and np.may_share_memory(a, b))
+
+
+def holds(result: Any, value: Any) -> bool:
+    return result is value or (isinstance(result, tuple) and any(part is value for part in result))
+
+
+class Tracer:
+    """Call `run` once. The subjects then have their tracks."""
+
+    def __init__(self, subjects: list[Subject], limit: Callable[[], int]) -> None:
+        self.subjects, self.limit = subjects, limit
+        self.clock = Clock(self._site, self.variables)
+        self.scope: Scope | None = None
+        self.codes: dict[
+            CodeType, dict[str, Any]
+        ] = {}  # those that were traced, with their globals
+        self.constants: set[float] = set()
+        self.matrices: dict[str, None] = {}  # the names of the outermost call's matrices
+        self.raised: tuple[BaseException, Site, dict[str, int]] | None = None
+        self._lines = self._overdue = 0
+        self._views = [subject for subject in subjects if subject.view]
+        self._own_files: set[str] = (
+            set()
+        )  # of the matrices' classes, whose methods are not followed
+
+    def run(self, function: Callable[..., Any], args: tuple[Any, ...]) -> Any:
+        previous = sys.gettrace()
+        sys.settrace(self._call)
+        try:
+            return function(*args)
+        finally:
+            sys.settrace(previous)
+            self.scope = None
+            for subject in self.subjects:
+                if subject.track and not subject.view:
+                    subject.track.look()  # compiled code has no lines
+
+    def start(self, subject: Subject, value: Any) -> bool:
+        """Begin the subject's track with this value, if it is a matrix."""
+        if (matrix := read_matrix(value)) is None:
+            return False
+        subject.track = Track(value, matrix, self.clock)
+        if method := getattr(getattr(type(value), "__setitem__", None), "__code__", None):
+            self._own_files.add(method.co_filename)
+        return True
+
+    def _site(self) -> Site:
+        return self.scope.site() if self.scope else ()
+
+    def variables(self) -> dict[str, int]:
+        """The whole numbers of this call and of its callers."""
+        scopes: list[Scope] = []
+        scope = self.scope
+        while scope and len(scopes) < 3:
+            scopes.append(scope)
+            scope = scope.caller
+        return {
+            name: int(value)
+            for scope in reversed(scopes)
+            for name, value in scope.frame.f_locals.items()
+            if type(value) in (int, np.int64) and name[0] != "_"
+        }
+
+    def _call(self, frame: FrameType, event: str, arg: Any) -> Any:
+        self.clock.time += 1
+        code, caller = frame.f_code, self.scope
+        if code not in self.codes and not self._is_followed(frame):
+            return None
+        if caller:
+            self._look(caller)
+        scope = Scope(frame, caller)
+        for subject in self.subjects:
+            if subject.track and not subject.view:
+                scope.follow(subject.track)
+        for name, value in frame.f_locals.items():
+            if (
+                type(value) is float
+                and 0 < value < 1
+                and (not caller or "tol" in name or "eps" in name)
+            ):
+                self.constants.add(value)
+            elif type(value) not in _NUMBERS and name[0] != ".":
+                self._bind(scope, name, value, caller)
+        self.scope = scope
+        self._look(scope, bind=False)
+        return self._line
+
+    def _is_followed(self, frame: FrameType) -> bool:
+        """The user's own code, and a library's if it is called first or is handed a matrix."""
+        code, caller = frame.f_code, self.scope
+        file = code.co_filename
+        if file.startswith(_NEVER) or file in self._own_files or code.co_name.endswith("comp>"):
+            return False
+        if caller and file.startswith(_INSTALLED) and frame.f_globals is not caller.frame.f_globals:
+            if frame.f_back is not caller.frame:
+                return False
+            values = [value for value in frame.f_locals.values() if type(value) not in _NUMBERS]
+            if not any(_shares(value, track.value) for value in values for track in caller.tracks):
+                return False
+        self.codes[code] = frame.f_globals
+        named = (frame.f_globals.get(name) for name in code.co_names)
+        self.constants |= {c for c in (*code.co_consts, *named) if isinstance(c, float) and c > 0}
+        return True
+
+    def _line(self, frame: FrameType, event: str, arg: Any) -> Any:
+        scope = self.scope
+        if scope is None or scope.frame is not frame:
+            return None  # a generator that outlives the call, or a frame that an error skipped
+        clock = self.clock
+        clock.time += 1
+        self._look(scope)
+        if event == "line":
+            scope.line = frame.f_lineno
+            self._lines += 1
+            if self._overdue or not self._lines % 64:
+                self._check_limits(scope)
+        elif event == "return":
+            self._leave(scope, arg)
+        elif event == "exception" and not (self.raised and self.raised[0] is arg[1]):
+            self.raised = arg[1], scope.site(), self.variables()
+        return self._line
+
+    def _look(self, scope: Scope, bind: bool = True) -> None:
+        for track in scope.tracks:
+            if track.attached:
+                track.look()
+        if bind and (names := scope.stores.get(scope.line)):
+            values = scope.frame.f_locals
+            for name in names:
+                if type(value := values.get(name)) not in _NUMBERS:
+                    self._bind(scope, name, value, scope)
+        for subject in self._views:
+            self._view(subject, scope)
+
+    def _view(self, subject: Subject, scope: Scope) -> None:
+        """A view reads the outermost call in which it works."""
+        assert subject.view
+        if subject.scope is None and subject.home not in (None, scope.frame.f_code):
+            return
+        frame = (subject.scope or scope).frame
+        try:
+            matrix = read_matrix(
+                subject.view(
+                    {**frame.f_globals, **frame.f_locals} if subject.name else dict(frame.f_locals)
+                )
+            )
+        except Exception as error:  # its variables may not exist yet
+            subject.error = error
+            return
+        if matrix is not None:
+            subject.scope, subject.home = subject.scope or scope, frame.f_code
+            if subject.track:
+                subject.track.note(matrix)
+            else:
+                subject.track = Track(matrix, matrix, self.clock)
+
+    def _bind(self, scope: Scope, name: str, value: Any, source: Scope | None) -> None:
+        """A name has a new value, which may come from one of the matrices that `source` knows."""
+        own, alias = scope.owned.get(name), scope.aliases.get(name)
+        if own and not own.attached:
+            del scope.owned[name]
+            own = None
+        if (own and own.value is value) or (alias and alias[0].value is value):
+            return
+        if not own and self._comes_home(scope, name, value):
+            return
+        known = source.known() if source else []
+        if not own and (same := next((t for t in scope.tracks if t.value is value), None)):
+            scope.aliases[name] = same, 0
+            return
+        if not (own or known) or (matrix := read_matrix(value)) is None:
+            return
+        if scope.caller is None and min(matrix.shape) > 2:
+            self.matrices[name] = None
+        if own:
+            own.rebind(value, matrix)
+            return
+        scope.aliases.pop(name, None)
+        places = ((t, at) for t in known if (at := t.place_of(matrix)) is not None)
+        origin = next(places, None)
+        if origin and _shares(value, origin[0].value):
+            scope.aliases[name] = origin
+            scope.follow(origin[0])
+            return
+        if alias and alias[0].attached:  # followed by name, whatever its new value is
+            origin = origin or alias
+        origin = origin or next(((track, 0) for track in known if track.resembles(matrix)), None)
+        if origin:
+            copy = scope.owned[name] = origin[0].copied(value, matrix, origin[1])
+            caller = scope.caller
+            parameter = bool(alias) or source is not scope
+            copy.recursive = parameter and bool(
+                caller and caller.frame.f_code is scope.frame.f_code
+            )
+            scope.follow(copy)
+
+    def _comes_home(self, scope: Scope, name: str, value: Any) -> bool:
+        """A subject is owned by the outermost call that has it, under that name if it has one."""
+        code = scope.frame.f_code
+        for subject in self.subjects:
+            track = subject.track
+            if subject.view or subject.scope or subject.home not in (None, code):
+                continue
+            if name != subject.name and not (
+                subject.name is None and track and track.value is value
+            ):
+                continue
+            if track is None and not self.start(subject, value):
+                continue
+            if track and track.value is not value and (matrix := read_matrix(value)) is not None:
+                track.rebind(value, matrix)
+            assert subject.track
+            subject.scope, subject.home, subject.name = scope, code, name
+            scope.owned[name] = subject.track
+            scope.follow(subject.track)
+            return True
+        return False
+
+    def _leave(self, scope: Scope, result: Any) -> None:
+        for track in scope.owned.values():
+            track.open = False
+        for track in (*scope.owned.values(), *(c for t in scope.known() for c in t.copies)):
+            track.returned = holds(result, track.value)
+        for subject in self.subjects:
+            if subject.scope is scope:
+                subject.scope = None
+        self.scope = scope.caller
+
+    def _check_limits(self, scope: Scope) -> None:
+        clock = self.clock
+        if clock.updates > self.limit():
+            reason = f"{self.limit():,} updates of its matrices"
+        elif clock.time - clock.changed_at > MAX_IDLE:
+            reason = f"{MAX_IDLE:,} lines and calls in which no matrix changed"
+        elif self._lines > MAX_LINES:
+            reason = f"{MAX_LINES:,} lines"
+        else:
+            return
+        self._overdue += 1
+        if self._overdue > GRACE or not _in_try(scope):
+            stop = Stopped(reason)
+            self.raised = stop, scope.site(), self.variables()
+            raise stop
+
+
+def _in_try(scope: Scope | None) -> bool:
+    while scope:
+        entries = _handlers(scope.frame.f_code)
+        if any(entry.start <= scope.frame.f_lasti < entry.end for entry in entries):
+            return True
+        scope = scope.caller
+    return False
+
+
+@lru_cache(maxsize=64)
+def _handlers(code: CodeType) -> list[Any]:
+    return dis.Bytecode(code).exception_entries  # type: ignore[attr-defined]
+
+
+def as_view(function: Callable[..., Any]) -> View:
+    """A view takes the local variables as one mapping, or those that its parameters name."""
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except (TypeError, ValueError):
+        return function
+    names = [p.name for p in parameters if p.default is p.empty and p.kind is not p.VAR_KEYWORD]
+    if not names and any(p.kind is p.VAR_KEYWORD for p in parameters):
+        return lambda variables: function(**variables)
+
+    def view(variables: Mapping[str, Any]) -> Any:
+        if len(names) == 1:
+            try:
+                return function(variables)
+            except (AttributeError, TypeError):
+                if names[0] not in variables:
+                    raise
+        return function(*(variables[name] for name in names))
+
+    return view
