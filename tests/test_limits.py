@@ -11,6 +11,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from tests.files.tables.test_table import with_parts, xlsx
+
 SPARE_BYTES, SPARE_SECONDS = 400_000_000, 10
 CAPPED = f"""
 import resource, sys, time
@@ -73,10 +75,40 @@ def bombs(tmp_path_factory):
     return folder
 
 
-@pytest.mark.skipif(not Path("/proc").is_dir(), reason="only Linux enforces a cap on memory")
+def capped(code, folder):
+    done = subprocess.run([sys.executable, "-c", CAPPED, code], cwd=folder, capture_output=True)
+    assert done.returncode == 0, done.stderr.decode()[-2000:]
+    return done.stdout.decode()
+
+
+pytestmark = pytest.mark.skipif(not Path("/proc").is_dir(), reason="only Linux caps memory")
+
+
 @pytest.mark.parametrize("case", CASES)
 def test_the_refusal_is_cheap_and_names_the_limit(case, bombs):
     code, limit = CASES[case]
-    done = subprocess.run([sys.executable, "-c", CAPPED, code], cwd=bombs, capture_output=True)
-    assert done.returncode == 0, done.stderr.decode()[-2000:]
-    assert limit.replace(",", "") in done.stdout.decode().replace(",", "")
+    assert limit.replace(",", "") in capped(code, bombs).replace(",", "")
+
+
+SHEET, STRINGS, STYLES = "xl/worksheets/sheet1.xml", "xl/sharedStrings.xml", "xl/styles.xml"
+SHARING_ROW = '<row><c><v>1</v></c><c><v>2</v></c><c t="s"><v>0</v></c></row>'
+WORKBOOKS = {  # for each part, a piece of XML and how often it is repeated
+    "one long string": (
+        {SHEET: (SHARING_ROW, 100_000), STRINGS: (f"<si><t>{'a' * 31_999} </t></si>", 1)},
+        "100,000 samples",
+    ),
+    "empty cells": ({SHEET: ("<c/>", 20_000_000)}, "2,000 columns"),
+    "nested tags": ({SHEET: ("<a>", 5_000_000)}, "64 tags within"),
+    "many tags": ({SHEET: ("<a/>", 20_000_000)}, "tags for a file of its size"),
+    "one long tag": ({SHEET: (f"<a b='{'c' * 5_000_000}'/>", 10)}, "bytes in a tag"),
+    "far cells": ({SHEET: ('<row><c r="BXX1"><v>1</v></c></row>', 10**5)}, "10,000,000 cells"),
+    "many styles": ({STYLES: (f"<cellXfs>{'<xf/>' * 1000}</cellXfs>", 10**4)}, "200,000 styles"),
+}
+
+
+@pytest.mark.parametrize("case", WORKBOOKS)
+def test_a_small_workbook_is_read_or_refused_cheaply(case, tmp_path):
+    pieces, outcome = WORKBOOKS[case]
+    parts = {name: f"<root>{piece * count}</root>" for name, (piece, count) in pieces.items()}
+    (tmp_path / "book.xlsx").write_bytes(with_parts(xlsx([["a"]]), {SHEET: "<root/>"} | parts))
+    assert outcome in capped("print(read_table(Path('book.xlsx')).series().summary())", tmp_path)

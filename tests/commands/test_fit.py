@@ -58,6 +58,38 @@ def test_with_dates_poles_and_slopes_are_in_days(run):
     assert "per day" in summary
 
 
+@pytest.mark.parametrize(
+    ("first", "span"),
+    [("{}", "2.5"), ("2021-03-1{}", "60h"), ("2021-03-1{}", "2.5"), ("0:00:0{}", "2.5")],
+)
+def test_a_window_that_is_a_span(run, first, span):
+    x, y = np.array([0, 1, 2, 6, 7]), np.array([1, 4, 2, 8, 5])
+    text = "".join(f"{first.format(a)};{b}\n" for a, b in zip(x, y, strict=True))
+    table, summary = run(text, "--degree", 1, "--span", span, "--at", "end")
+    np.testing.assert_allclose(table.fit, [np.nan, 4, 17 / 6, np.nan, 5])
+    assert "Too few samples for a fit in 2 of 5 windows" in summary
+
+
+@pytest.mark.parametrize("first", ["{}", "2021-03-{:02}"])
+def test_poles_that_find_themselves_can_be_given_back(run, first):
+    text = "".join(f"{first.format(k + 1)},{1 / ((k - 9) ** 2 + 4)}\n" for k in range(25))
+    table, summary = run(text, "--degree", 2, "--poles", "auto")
+    np.testing.assert_allclose(table.fit, table.y, rtol=1e-7)
+    poles = summary.rpartition(": ")[2].split()
+    middle = 10 if first == "{}" else 9
+    found = sorted((complex(pole.replace("i", "j")) for pole in poles), key=np.imag)
+    np.testing.assert_allclose(found, [middle - 2j, middle + 2j], rtol=1e-7)
+    np.testing.assert_allclose(run(text, "--degree", 2, "--poles", *poles)[0].fit, table.fit)
+
+
+def test_the_options_that_overrule_the_reader(run):
+    text = "9,9\n8,8\nt,u\n1,2\n2,3\nt,u\n1,5\n2,-1\n3,---\n4,ERR\n5,-999\n"
+    options = "--skip", 2, "--table", 2, "--x", "row", "--y", "u", "--missing", -1, "ERR", "---"
+    table, summary = run(text, "--degree", 1, *options)
+    assert (table.x.tolist(), table.y.tolist()) == ([1, 5], [5, -999])
+    assert "x is the row, y is column 2 ('u')" in summary
+
+
 @needs_series
 def test_carbon_dioxide(run):
     table, summary = run(SERIES / "co2.csv", "--degree", 4, "--window", 53)
@@ -95,6 +127,13 @@ def test_a_resonance_as_complex_values(run):
         (["--degree", 1, "--at", "end"], "needs --window"),
         (["--degree", 1, "--encoding", "none"], "no encoding"),
         (["--degree", 1, "--separator", "ab"], "one character"),
+        (["--degree", 1, "--span", "2h"], "--span must be a positive number"),
+        (["--degree", 1, "--span", 0], "--span must be a positive number"),
+        (["--degree", 1, "--span", 2, "--window", 2], "not both"),
+        (["--degree", 1, "--table", 2], "holds 1 table"),
+        (["--degree", 1, "--skip", 9], "--skip"),
+        (["--degree", 1, "--skip", -1], "negative"),
+        (["--degree", 1, "--x", "x+z"], "no column 'z'"),
         ([], "--degree"),
     ],
 )

@@ -1,14 +1,17 @@
-"""What a single cell looks like. Reading it may take the rest of its column."""
+"""What a single cell looks like, and the shape of a row. Reading a cell may take its column."""
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from explorer.files.tables.dates import looks_like_time
 from explorer.files.tables.numerals import readings
 
-_LONGEST_VALUE = 120
-_MISSING = {"", "-", "--", "?", ".", "..", "missing", "nil", "none", "null", "\\n"}
-_MISSING |= {"nan", "-nan", "nat", "na", "n/a", "n.a.", "#n/a", "#nv", "<na>"}
+LONGEST_VALUE = 120
+_MISSING = {"", "missing", "nil", "none", "null", "\\n"}
+_MISSING |= {"nan", "nat", "na", "n/a", "n.a", "#n/a", "#nv", "<na>"}
+_DIGIT = re.compile(r"\d")
+_DIGITS_TO_ONE = bytes.maketrans(b"023456789", b"1" * 9)
 
 
 def tidy(cell: str) -> str:
@@ -19,22 +22,42 @@ def tidy(cell: str) -> str:
 
 
 def is_missing(cell: str) -> bool:
-    return len(cell) < 8 and tidy(cell).lower() in _MISSING
+    """Whether a cell is empty, a word such as NaN, or a mark such as *** or --.-"""
+    return len(cell) < 25 and tidy(cell).lower().strip("-*?._") in _MISSING
 
 
 def is_number(cell: str) -> bool:
-    if len(cell) > _LONGEST_VALUE or not re.search(r"\d", cell):
-        return False
-    return readings(tidy(cell)) != (None, None)
+    return len(cell) <= LONGEST_VALUE and readings(tidy(cell)) != (None, None)
 
 
 def is_time(cell: str) -> bool:
-    return len(cell) <= _LONGEST_VALUE and looks_like_time(tidy(cell))
+    return len(cell) <= LONGEST_VALUE and looks_like_time(tidy(cell))
 
 
 def is_value(cell: str) -> bool:
-    return is_number(cell) or is_time(cell)
+    return bool(_DIGIT.search(cell)) and (is_number(cell) or is_time(cell))
 
 
-def is_text(cell: str) -> bool:
-    return not is_missing(cell) and not is_value(cell)
+def shape_of(row: list[str]) -> str:
+    """A letter for each cell: v for a number or date, w for words, and - for a gap."""
+    # With all digits alike, a file has few different cells, and each is looked at once.
+    alike = "\0".join(row).encode(errors="replace").translate(_DIGITS_TO_ONE)
+    return "".join(map(_letter, alike.split(b"\0")))
+
+
+@lru_cache(maxsize=2**17)
+def _letter(encoded: bytes) -> str:
+    cell = encoded.decode()
+    return "v" if is_value(cell) else "-" if is_missing(cell) else "w"
+
+
+def is_labelled(shape: str) -> bool:
+    return shape.lstrip("-").startswith("w")
+
+
+def weight(shape: str) -> float:
+    """How much a row counts as data. The rows of a preamble mostly begin with a label."""
+    values = shape.count("v")
+    if is_labelled(shape):
+        return 1 / 3 if values > 1 else values / 50
+    return min(values / 2, 1)

@@ -2,6 +2,8 @@
 
 import datetime
 import re
+from functools import cache
+from itertools import takewhile
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from explorer.arrays import Array
 from explorer.files.tables.rows import BadCell
 
 ORDERS = ("dmy", "mdy", "ymd")
+RANGES = (0, 9999), (1, 12), (1, 31), (0, 24), (0, 60), (0, 60)  # from the year to the second
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
 _TIME = r"(?:(?:t|_|,? +|,? at )(?P<time>\d\d?(?:[:.]\d\d|\d{3}| ?[ap]m)[-+:.,\d a-z]*))?"
 _NUMERIC = re.compile(
@@ -18,12 +21,22 @@ _NUMERIC = re.compile(
 _OTHER = re.compile(
     rf"""
     \d{{4}}[-/]\d\d? | \d\d?/\d{{4}} | \d{{4}}[-\ ]?q[1-4] | \d{{4}}-w\d\d(-\d)?
-    | \d{{8}}[t\ ]\d\d[-+:.\dz]+
+    | \d{{8}}[t:_\ ]\d\d[-+:.\dz]+
     | ([a-z]{{3,9}},?\ )? (\d{{1,4}}(st|nd|rd|th|\.)?[-/\ ]?)? {_MONTH} [-/,\ ]* \d [-+/:.,\d\ a-z]*
     """,
     re.IGNORECASE | re.ASCII | re.VERBOSE,
 )
 _CLOCK = re.compile(r"(-?)(\d{1,5}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?([ap]m)?", re.I | re.A)
+_WITH_MONTH_NAME = re.compile(
+    r"""
+    (?:[^\W\d][-\w]*\.?,\ )?                                        # a weekday
+    (?:(?P<day>\d\d?)(?:\.|er|o)?[-/\ ]?(?:de\ )?)?
+    (?P<month>[^\W\d]{3,12})(?(day)\.?[-/\ ]?|(?:\.?[-/]|\.\ ?|\ (?=\d{4}|de)))(?:del?\ )?
+    (?P<year>\d{4}|\d\d)(?:\ ?[гr]\.)?,?(?P<time>\ \d\d?:[\d:.]+)?
+    """,
+    re.IGNORECASE | re.VERBOSE,
+)
+_LANGUAGES = "en bg ca cs da de el es et fi fr hr hu id it lt lv nb nl pl pt ro ru sk sl sv tr uk"
 _ZONE_HOURS = {"CET": 1, "CEST": 2, "EET": 2, "EEST": 3, "BST": 1, "JST": 9, "EST": -5, "EDT": -4}
 _ZONE_HOURS |= {"CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
 _EPOCH = datetime.datetime(1970, 1, 1)
@@ -31,7 +44,53 @@ _MICROSECOND = datetime.timedelta(microseconds=1)
 
 
 def looks_like_time(cell: str) -> bool:
-    return any(pattern.fullmatch(cell) for pattern in (_NUMERIC, _CLOCK, _OTHER))
+    if _NUMERIC.fullmatch(cell) or _CLOCK.fullmatch(cell) or _OTHER.fullmatch(cell):
+        return True
+    found = _WITH_MONTH_NAME.fullmatch(cell)
+    return bool(found and found["month"].casefold() in _months())
+
+
+@cache
+def _months() -> dict[str, dict[str, int]]:
+    """For each name of a month, or its first letters, the month's number in each language."""
+    from babel import Locale
+
+    months: dict[str, dict[str, int]] = {"mrz": {"de": 3}}
+    for language in _LANGUAGES.split():
+        for forms in Locale(language).months.values():
+            for number, name in [*forms["wide"].items(), *forms["abbreviated"].items()]:
+                name = name.casefold().removeprefix("de ").rstrip(".")
+                for word in name, name[:3], name[:4]:
+                    known = months.setdefault(word, {})
+                    known[language] = number if known.get(language, number) == number else 0
+    return months
+
+
+def month_numbers(words: list[str]) -> list[int]:
+    """Read names of months, in a language that has them all."""
+    languages = set(_LANGUAGES.split())
+    meanings = {word: _months().get(word.casefold().rstrip("."), {}) for word in words}
+    for word, numbers in meanings.items():
+        if not (languages := {language for language in languages if numbers.get(language)}):
+            raise BadCell(words.index(word), "has no name of a month like the rest")
+    for word, numbers in meanings.items():
+        if "en" not in languages and len({numbers[language] for language in languages}) > 1:
+            raise BadCell(words.index(word), "names different months in different languages")
+    language = "en" if "en" in languages else languages.pop()
+    return [meanings[word][language] for word in words]
+
+
+def _in_digits(cells: list[str]) -> list[str]:
+    """A column in which every date names its month, as 2021-2-3."""
+    named = takewhile(bool, map(_WITH_MONTH_NAME.fullmatch, cells))
+    parts = [found.group("year", "month", "day", "time") for found in named if found]
+    if len(parts) < len(cells):
+        return cells
+    months = month_numbers([month for _, month, _, _ in parts])
+    return [
+        f"{_year(year)}-{month}-{day or 1}{time or ''}"
+        for (year, _, day, time), month in zip(parts, months, strict=True)
+    ]
 
 
 def is_clock(cell: str) -> bool:
@@ -42,6 +101,14 @@ def read_times(cells: list[str], order: str | None) -> Array:
     """Read a column without missing cells. Times with a zone are turned into UTC."""
     if cells and is_clock(cells[0]):
         return np.array([_clock(index, cell) for index, cell in enumerate(cells)], "m8[ns]")
+    distinct = list(dict.fromkeys(cells))
+    if len(distinct) < len(cells):
+        places = {cell: place for place, cell in enumerate(distinct)}
+        try:
+            return read_times(distinct, order)[[places[cell] for cell in cells]]
+        except BadCell as bad:
+            raise BadCell(cells.index(distinct[bad.index]), bad.reason) from None
+    cells = _in_digits(cells)
     numeric = [_NUMERIC.fullmatch(cell) for cell in cells]
     order = order or _settle(numeric)
     ticks, first_has_zone = [], None
@@ -72,18 +139,41 @@ def compact_dates(values: Array, name: str) -> Array | None:
         return None
     full = values.astype(np.int64) * 10 ** (14 - digits) + (10**6 if digits == 6 else 0)
     year = full // 10**10
-    month, day, hour, minute, second = (full // 10**k % 100 for k in (8, 6, 4, 2, 0))
-    months = ((year - 1970) * 12 + month - 1).astype("M8[M]")
-    days = months + (day - 1).astype("m8[D]")
-    valid = (
-        (year >= (1600 if digits == 8 else 1900)) & (year <= 2200) & (month >= 1) & (month <= 12)
-    )
-    valid &= (days.astype("M8[M]") == months) & (hour < 24) & (minute < 60) & (second < 60)
+    times, valid = _assemble(year, *(full // 10**k % 100 for k in (8, 6, 4, 2, 0)))
+    valid &= (year >= (1600 if digits == 8 else 1900)) & (year <= 2200)
+    valid &= (full // 10**4 % 100 < 24) & (full // 100 % 100 < 60) & (full % 100 < 60)
     if valid.mean() <= (0.5 if is_named else 0.95):
         return None
     for index in np.flatnonzero(~valid)[:1]:
         raise BadCell(int(index), "is not a date like the rest (for plain numbers: --dates none)")
-    return (days + (3600 * hour + 60 * minute + second).astype("m8[s]")).astype("M8[us]")
+    return times
+
+
+def from_parts(parts: list[Array], by_day_of_year: bool) -> Array:
+    """Dates from columns of the year, the month, the day and so on, as many as there are."""
+    year, *rest = (np.clip(part.real, -1, 10**4) for part in parts)
+    year = np.where((year >= 0) & (year < 100), 1969 + (year - 69) % 100, year)
+    one = np.ones(len(year))
+    day_of_year = rest[0] if by_day_of_year else one
+    rest = [one, one, *rest[1:]] if by_day_of_year else rest
+    times, valid = _assemble(year, *rest, *[one, one, 0 * one, 0 * one, 0 * one][len(rest) :])
+    later = times + (day_of_year - 1).astype(int).astype("m8[D]")
+    valid &= (day_of_year % 1 == 0) & (later.astype("M8[Y]") == times.astype("M8[Y]"))
+    for index in np.flatnonzero(~valid)[:1]:
+        raise BadCell(int(index), "begins no date: give --x as Year+Month+Day, or as one column")
+    return later
+
+
+def _assemble(*parts: Array) -> tuple[Array, Array]:
+    """The times that have these six parts, and which of them exist. A day may end at 24:00."""
+    year, month, day, hour, minute, second = parts
+    months = ((year - 1970) * 12 + month - 1).astype(int).astype("M8[M]")
+    days = months + (day - 1).astype(int).astype("m8[D]")
+    valid = (days.astype("M8[M]") == months) & (year % 1 + month % 1 + day % 1 == 0)
+    for part, (least, most) in zip(parts, RANGES, strict=True):
+        valid &= (part >= least) & (part <= most)
+    clock = np.round(1e6 * (3600 * hour + 60 * minute + second)).astype(np.int64)
+    return days + clock.astype("m8[us]"), valid
 
 
 def _day(found: re.Match[str], order: str) -> datetime.date | None:

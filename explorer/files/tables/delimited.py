@@ -2,44 +2,55 @@
 
 import csv
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from explorer.exceptions import InputError
-from explorer.files.tables.cells import is_value
-from explorer.files.tables.rows import MAX_COLUMNS, Rows, check_size
+from explorer.files.tables.cells import is_labelled, is_value, shape_of, weight
+from explorer.files.tables.rows import MAX_COLUMNS, MAX_ROWS, Rows, check_size
 
 MAX_LINE_LENGTH = 100_000
 _SAMPLE = 20_000
 _SEPARATORS = "\t;,| "  # in order of preference
-_COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|!|//|```)[#%!/]*")
+_COMMENT = re.compile(r"(?!\t#\t)\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|!|//|```)[#%!/]*")
 _TRAILING_COMMENT = re.compile(r'(\s*+[-+.\d][^"#]*)\s#(?:\s|[a-z]|$)')
 _WORD = re.compile(
     r"""
     "[^"]*"
     | \S+\ [-+]\ [\d.]\S*[ij]\b\S*                              # 1 + 2i
-    | (?: \d\d?\ [A-Z][a-z]{2,8} | [A-Z][a-z]{2,8}\ \d\d?,? ) \ \d{4}(?!\S)   # 3 Apr 2020
+    | (?P<date> (?: \d\d?\.?\ [^\W\d]{3,12}\.? | [A-Z][a-z]{2,8}\ \d\d?,? ) \ \d{4}(?!\S) )
     | \S+ (?: \ [(\[][^\d\s]\S*[)\]] | \ [AP]M\b )?             # speed (m/s), 9:30 AM
     """,
     re.VERBOSE,
 )
 
 
-def read_rows(text: str, separator: str | None) -> Rows:
+def read_rows(text: str, separator: str | None, skip: int, decimal: str | None) -> Rows:
     check_size(text.count("\n"), 0)
+    text = "\n" * min(skip, MAX_ROWS) + "".join(text.split("\n", min(skip, MAX_ROWS))[skip:])
     if declared := re.match(r'"?sep=(.)"?[ \t,;]*\n', text, re.IGNORECASE):
         separator, text = separator or declared[1], text[declared.end() - 1 :]
     if separator is not None and (len(separator) != 1 or separator in '"\n\r'):
         raise InputError(f"the separator must be one character, and no quote, not {separator!r}")
-    rows = Rows(separator or _find_separator(text))
+    rows = Rows(separator or _find_separator(text, decimal))
     check_size(0, _count_words(text) if rows.separator == " " else text.count(rows.separator))
+    in_pairs = False
     for number, line in (lines := _numbered_lines(text)):
         if not line[0].isdigit():
             if mark := _COMMENT.match(line):
                 rows.comments[number] = line[mark.end() :].strip(" \n")
+                in_pairs = _declares_pairs(number, line)
                 continue
-            if not line.strip("-=_+|:,; \t\n") and re.search("[-=_]{3}", line):  # a rule
-                continue
+            is_rule = not line.strip("-=_+|:,; \t\n") and re.search("[-=_]{3}", line)
+            if is_rule and (line.strip() != "---" or not rows.cells or rows.widths[-1] > 1):
+                continue  # in a single column, --- is a gap
+        if in_pairs:
+            numbers = re.findall(r"[^\s,;]+", line.partition("$$")[0])
+            check_size(len(rows.cells), 0)
+            for k in range(0, len(numbers), 2):
+                rows.append(number, numbers[k : k + 2])
+            continue
         if "#" in line and (data := _TRAILING_COMMENT.match(line)):
             line = data[1]
         if '"' in line and rows.separator != " ":
@@ -50,14 +61,29 @@ def read_rows(text: str, separator: str | None) -> Rows:
     return rows
 
 
+def _declares_pairs(number: int, comment: str) -> bool:
+    """JCAMP-DX puts several samples on a line, as pairs or as one x with many y."""
+    if re.search(r"=\s*\(X\+\+\(", comment):
+        raise InputError(
+            f"line {number} says that each row packs one x and many y: export the spectrum as "
+            f"x, y pairs, or give --skip {number} to take the rows as they stand"
+        )
+    return "(XY..XY)" in comment
+
+
 def _count_words(text: str) -> int:
     return sum(len(text[start : start + 10**6].split()) for start in range(0, len(text), 10**6))
 
 
 def split(line: str, separator: str) -> list[str]:
+    if separator == " " and not re.search(r"[^-+\d.,eE\s]", line):
+        return line.split()
     if separator == " ":
-        words = (found[0] for found in _WORD.finditer(line))
-        return [word.strip('"').strip() for word in islice(words, MAX_COLUMNS + 1)]
+        words: list[str] = []
+        for found in islice(_WORD.finditer(line), MAX_COLUMNS + 1):
+            is_whole = not found["date"] or is_value(found[0])  # 3 Apr 2020
+            words += [found[0].strip('"').strip()] if is_whole else found[0].split()
+        return words
     if '"' not in line:
         return [cell.strip() for cell in line.split(separator)]
     return _parse([line], separator)
@@ -96,21 +122,30 @@ def _numbered_lines(text: str) -> Iterator[tuple[int, str]]:
         yield number, found[0]
 
 
-def _find_separator(text: str) -> str:
-    """The one that leaves the most characters in cells that are numbers or dates."""
-    middle = len(text) // 2
-    lines = _sample_lines(text) + _sample_lines(text[middle : middle + _SAMPLE])[1:-1]
+def _find_separator(text: str, decimal: str | None) -> str:
+    """The one that puts the most characters into the values of rows with one shape."""
+    lines = _sample_lines(text)
+    for start in len(text) // 2, max(len(text) - _SAMPLE // 10, 0):
+        lines += _sample_lines(text[start : start + _SAMPLE])[1:-1]
     candidates = _SEPARATORS
+    if decimal == "comma" and all(re.fullmatch(r"[^,]*|[-\d. ]+,\d+\s*", line) for line in lines):
+        candidates = candidates.replace(",", "")
     # Spaces inside cells are no separators, where a header and all rows agree on another.
     if lines and not any(letter.isdigit() for letter in lines[0]):
         for mark in _SEPARATORS.replace(" ", ""):
             if {line.count(mark) for line in lines} == {lines[0].count(mark) or -1}:
-                candidates = _SEPARATORS.replace(" ", "")
+                candidates = candidates.replace(" ", "")
 
-    def score(separator: str) -> tuple[int, bool]:
-        rows = ([cell for cell in split(line, separator) if is_value(cell)] for line in lines)
-        covered = sum(len(cell) for row in rows if len(row) > 1 for cell in row)
-        return covered, any(separator in line for line in lines)
+    def score(separator: str) -> tuple[float, ...]:
+        covered: dict[str, int] = defaultdict(int)
+        for row in (split(line, separator) for line in lines):
+            shape = shape_of(row)
+            values = (cell for cell, letter in zip(row, shape, strict=False) if letter == "v")
+            covered[shape.replace("-", "")] += sum(map(len, values))
+        scores = {s: weight(s) * size for s, size in covered.items() if s.count("v") > 1}
+        total = sum(value for shape, value in scores.items() if not is_labelled(shape))
+        is_there = any(separator in line for line in lines)
+        return max(scores.values(), default=0), total, covered["v"], is_there
 
     return max(candidates, key=score)
 

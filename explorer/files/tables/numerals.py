@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -28,6 +29,7 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     )
 
 
+_FOREIGN = re.compile(r"[^-+\d.,edijm'*%() $€£¥]")
 _PATTERNS = _pattern(r"\.", ","), _pattern(",", r"\.")
 _PLAIN = (
     str.maketrans({",": "", "d": "e", **dict.fromkeys(" '*m", "")}),
@@ -35,13 +37,16 @@ _PLAIN = (
 )
 
 
+@lru_cache(maxsize=2**12, typed=True)
 def readings(cell: str) -> tuple[Number | None, Number | None]:
     """The cell's value with a decimal point and with a decimal comma, or None for no number."""
     if isinstance(cell, Stored):
         return _whole_or_float(cell), _whole_or_float(cell)
     if len(cell) > 400:
         return None, None
-    cell = re.sub(r"^([-(]?)[$€£¥] ?| ?[$€£¥]$", r"\1", cell).lower()
+    if _FOREIGN.search(cell := cell.lower()):
+        return None, None
+    cell = re.sub(r"^([-(]?)[$€£¥] ?| ?[$€£¥]$", r"\1", cell)
     return _read(cell, 0), _read(cell, 1)
 
 
@@ -77,7 +82,8 @@ def read_numbers(cells: list[str], mark: str | None, elsewhere: Callable[[], set
             if pair == (None, None):
                 raise BadCell(index, "is not a number")
             if pair[side] is None:
-                raise BadCell(index, f"is not a number with a decimal {MARKS[side]}, like the rest")
+                reason = f"is not a number with a decimal {MARKS[side]}, like the rest"
+                raise BadCell(index, f"{reason}: see --decimal and --separator")
         values = [value for pair in pairs if (value := pair[side]) is not None]
     array = np.array(values)
     if array.dtype.kind not in "ic":
@@ -89,6 +95,8 @@ def read_numbers(cells: list[str], mark: str | None, elsewhere: Callable[[], set
 
 def _read_plain(cells: list[str], mark: str | None) -> list[Number] | None:
     """The fast way, for a column of plain numbers whose decimal mark is beyond doubt."""
+    if max(map(len, cells), default=0) > 40:
+        return None
     text = "\n".join(cells)
     own = "comma" if "," in text else "point"
     if re.search(r"[^-+\d.,eE\n]", text) or ("," in text and "." in text):

@@ -1,5 +1,7 @@
 """What the readers of text and of workbooks hand on, and the limits that both enforce."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from explorer.exceptions import InputError
@@ -13,6 +15,8 @@ MAX_COLUMNS = 2_000
 class Stored(str):
     """A number that a workbook held as a number, so that its point is surely a decimal point."""
 
+    __slots__ = ()
+
 
 @dataclass
 class Rows:
@@ -20,11 +24,15 @@ class Rows:
 
     separator: str = ""  # " " for any blanks, and "" in a workbook
     encoding: str = ""  # set if it had to be guessed
+    sheets: list[str] = field(default_factory=list)  # the titles of all of a workbook's sheets
+    sheet: str = ""
     lines: list[int] = field(default_factory=list)
     cells: list[list[str]] = field(default_factory=list)
+    widths: list[int] = field(default_factory=list)  # with the empty cells at the end
     comments: dict[int, str] = field(default_factory=dict)  # by line, without their marks
 
     def append(self, line: int, cells: list[str]) -> None:
+        width = len(cells)
         while cells and not cells[-1]:
             cells.pop()
         if len(cells) > MAX_COLUMNS:
@@ -32,6 +40,16 @@ class Rows:
         if cells:
             self.lines.append(line)
             self.cells.append(cells)
+            self.widths.append(width)
+
+
+def cell(row: list[str], column: int) -> str:
+    return row[column] if column < len(row) else ""
+
+
+def sample(rows: list[list[str]], count: int = 500) -> list[list[str]]:
+    """Rows from all over a table, few enough to look at closely."""
+    return rows[:: len(rows) // count + 1]
 
 
 def check_size(rows: int, cells: int) -> None:
@@ -39,6 +57,14 @@ def check_size(rows: int, cells: int) -> None:
         raise InputError(f"the table is past the limit of {MAX_ROWS:,} rows")
     if cells > MAX_CELLS:
         raise InputError(f"the table is past the limit of {MAX_CELLS:,} cells")
+
+
+@contextmanager
+def within_memory() -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        raise InputError("there is not enough free memory to read this file") from None
 
 
 def quoted(text: str) -> str:

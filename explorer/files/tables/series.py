@@ -16,7 +16,8 @@ _ROWS_AT_ONCE = 10_000
 
 @dataclass(frozen=True)
 class Series:
-    """Samples in the order of their file. `left_out` gives the lines skipped for each reason.
+    """Samples in the order of their file. `left_out` gives the lines skipped for each reason,
+    and `notes` are sentences on where the samples come from and what was in doubt.
 
     People place poles and read slopes on a plain axis. For dates it counts the days since the
     earliest, for clock times the seconds since midnight, and else it is x itself.
@@ -28,6 +29,7 @@ class Series:
     x_name: str = "x"
     y_name: str = "y"
     left_out: dict[str, list[int]] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.x)
@@ -50,7 +52,7 @@ class Series:
         return np.arange(len(self)) if self.x.dtype.kind == "c" else self.x.argsort(kind="stable")
 
     def summary(self) -> str:
-        """How many samples there are, and how many rows were left out and why."""
+        """How many samples there are, how many rows were left out and why, and the notes."""
         text = (
             f"{len(self):,} sample{'s' * (len(self) > 1)} of {self.y_name} against {self.x_name}."
         )
@@ -58,6 +60,7 @@ class Series:
             listed = ", ".join(map(str, lines[:5])) + (", …" if lines[5:] else "")
             plural = "s" if lines[1:] else ""
             text += f" Left out {len(lines)} row{plural} {reason} (line{plural} {listed})."
+        text = " ".join([text, *self.notes])
         return "".join(letter if letter.isprintable() else " " for letter in text)
 
     def csv(self, fitted: Array) -> Iterator[str]:

@@ -1,241 +1,194 @@
-"""A table, and the choice of its columns."""
+"""One table, and the series in its columns."""
 
 import re
-import unicodedata
-from functools import partial
-from pathlib import Path
-
-import numpy as np
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
 
 from explorer.arrays import Array
 from explorer.exceptions import InputError
-from explorer.files.tables import dates, numerals
-from explorer.files.tables.cells import is_missing, is_number, is_text, is_time, is_value, tidy
-from explorer.files.tables.decoding import CODE_PAGES, decode
-from explorer.files.tables.delimited import read_rows
-from explorer.files.tables.layout import cell, find_layout, sample
-from explorer.files.tables.rows import MAX_BYTES, BadCell, Rows, quoted
+from explorer.files.tables import meanings
+from explorer.files.tables.cells import is_value
+from explorer.files.tables.columns import Columns
+from explorer.files.tables.layout import Block, Layout, is_monotone
+from explorer.files.tables.rows import within_memory
 from explorer.files.tables.series import Series
-from explorer.files.tables.workbook import read_sheet
+from explorer.files.tables.values import Values
 
-_IMAGINARY = r"(?<![a-z])im(ag(inary)?)?(?![a-z])"
+_IMAGINARY = re.compile(r"(?<![a-z])z?im(ag(inary)?)?(?![a-z])", re.IGNORECASE)
 Column = str | int | None  # a name or a number from 1 as text, or an index from 0
-
-
-def read_table(
-    source: bytes | Path,
-    *,
-    separator: str | None = None,
-    encoding: str | None = None,
-    sheet: str | None = None,
-) -> "Table":
-    """Read delimited text or an xlsx workbook. The content decides which, not the file's name."""
-    if isinstance(source, Path):
-        with source.open("rb") as file:
-            source = file.read(MAX_BYTES + 1)
-    if len(source) > MAX_BYTES:
-        raise InputError(f"the file is past the limit of {MAX_BYTES / 1e6:.0f} MB")
-    if source.startswith(b"PK\x03\x04"):
-        return Table(read_sheet(source, sheet))
-    text, guess = decode(source, encoding)
-    rows = read_rows(text, separator)
-    rows.encoding = guess
-    return Table(rows)
 
 
 class Table:
     """Rows of text under a header. A column is read only when a series uses it.
 
-    Attributes:
-        names: of all columns; "column 3" where the file gives none.
-        usable: the indices of the columns of numbers or dates.
+    Attributes
+    ----------
+    rows, lines
+        The cells of each row, and its line in the file.
+    columns
+        Their names, and the search for them.
     """
 
-    def __init__(self, rows: Rows) -> None:
-        layout = find_layout(rows)
-        self._encoding, self._headers, self.usable = rows.encoding, layout.headers, layout.columns
-        self._rows, self._lines = [], []
-        self._left_out = {"below the data": rows.lines[layout.stop :], "repeating the header": []}
-        span = slice(layout.start, layout.stop)
-        for line, row in zip(rows.lines[span], rows.cells[span], strict=True):
-            if row in self._headers:
-                self._left_out["repeating the header"].append(line)
-            else:
-                self._rows.append(row)
-                self._lines.append(line)
-        self._sample = sample(self._rows)
-        self._align_headers(layout.width)
-        header = self._headers[0] if self._headers else []
-        if rows.separator:
-            # More cells than names in every row is a fault only if commas may have split numbers.
-            least = 0 if header and rows.separator == "," else layout.width
-            self._check_widths(max(len(header), least), rows.separator == " ")
-        width = max(len(header), max(self.usable) + 1)
-        self.names = [" ".join(cell(header, k).split()) or f"column {k + 1}" for k in range(width)]
+    def __init__(self, layout: Layout, blocks: list[Block], notes: Sequence[str] = ()) -> None:
+        file, first, last = layout.rows, blocks[0], blocks[-1]
+        self._file, self._notes = file, notes
+        self.rows = [row for block in blocks for row in file.cells[block.start : block.stop]]
+        self.lines = [line for block in blocks for line in file.lines[block.start : block.stop]]
+        self._left_out: dict[str, list[int]] = {}
+        for above, below in pairwise(blocks):
+            for k in range(above.stop, below.start):
+                is_header = file.cells[k] in first.headers
+                reason = "repeating the header" if is_header else "of text among the data"
+                self._left_out.setdefault(reason, []).append(file.lines[k])
+        if first is layout.blocks[0]:
+            top = zip(file.lines[: first.start], layout.shapes, strict=False)
+            numeric = [line for line, shape in top if "v" in shape and "w" not in shape]
+            self._left_out["of numbers above the data"] = numeric
+        if last is layout.blocks[-1]:
+            self._left_out["below the data"] = file.lines[last.stop :]
+        shapes = Counter(s for block in blocks for s in layout.shapes[block.start : block.stop])
+        usable = _value_columns(shapes)
+        self.columns = Columns(self.rows, usable, first.names, first.headers, file.encoding)
+        self._shape, self._has_names = max(blocks, key=len).shape, bool(first.names)
 
-    def _present(self, column: int) -> list[str]:
-        """Some of a column's cells."""
-        return [tidy(text) for row in self._sample if not is_missing(text := cell(row, column))]
-
-    def _holds_times(self, column: int) -> bool:
-        cells = self._present(column)
-        return sum(map(is_time, cells)) > sum(map(is_number, cells))
-
-    def _has_clock_beside(self, column: int) -> bool:
-        days, clocks = self._present(column), self._present(column + 1)
-        if not days or not clocks or any(":" in day for day in days):
-            return False
-        is_day = self._holds_times(column) or re.fullmatch(r"(19|20)\d{6}", days[0])
-        return bool(is_day) and dates.is_clock(clocks[0])
-
-    def _counts_rows(self) -> bool:
-        """Whether the first column numbers the rows, as pandas and R do unasked."""
-        firsts = [row[0] for row in self._rows[:100]]
-        return any(firsts == [str(k + first) for k in range(len(firsts))] for first in (0, 1))
-
-    def _align_headers(self, width: int) -> None:
-        """Make room in a header that has no name for the time of day, or for the rows' labels."""
-        for header in self._headers:
-            if len(header) == width - 1:
-                clocks = [k + 1 for k in self.usable[:5] if self._has_clock_beside(k)]
-                if clocks or (width > 2 and (self._counts_rows() or 0 not in self.usable)):
-                    header.insert(clocks[0] if clocks else 0, "")
-        if self._headers and not self._headers[0][0] and self._counts_rows():
-            self.usable = self.usable[1:] + self.usable[:1] if len(self.usable) > 2 else self.usable
-
-    def _check_widths(self, width: int, by_spaces: bool) -> None:
+    def _check_widths(self) -> None:
         """Refuse a row whose cells have slipped into the wrong columns."""
-        needed = max(k for k in [0, *self.usable] if k < width) + 1
-        for line, row in zip(self._lines, self._rows, strict=True):
+        separator, usable = self._file.separator, self.columns.usable
+        usual = len(self._shape if separator == " " else self._shape.rstrip("-"))
+        named = self.columns.named_width
+        # More cells than names in every row is a fault only if commas may have split numbers.
+        width = named if named and separator == "," else max(named, usual)
+        if separator != " " and not named:
+            width = len(self._shape)
+        needed = max(k for k in [0, *usable] if k < (usual if separator == " " else width)) + 1
+        for line, row in zip(self.lines, self.rows, strict=True):
             if len(row) > width == needed and is_value(row[width]):
                 raise InputError(
-                    f"line {line} has {len(row)} cells, but the table has {width} columns: "
-                    "put quotes around a number that holds the separator, or give --separator"
+                    f"line {line} has {len(row)} cells, but the table has {width} columns: put "
+                    "quotes around a number that holds the separator, or give --separator or --skip"
                 )
-            if by_spaces and 1 < len(row) < needed and not is_text(row[0]):
+            if separator == " " and 1 < len(row) < needed and is_value(row[0]):
                 raise InputError(
                     f"line {line} has only {len(row)} of {width} cells, and spaces do not show "
-                    "which is missing: write NaN in its place"
+                    "which is missing: write NaN in its place, or give --separator or --skip"
                 )
 
-    def find(self, wanted: str | int) -> int:
-        """The index of a column, from its name in any letter case or its number from 1."""
-        if isinstance(wanted, int):
-            return wanted
-        for match in str.strip, _folded, _without_unit:
-            for header in self.names, *self._headers, *self._other_spellings():
-                found = [k for k, name in enumerate(header) if match(name) == match(wanted)]
-                if len(found) > 1:
-                    numbers = " and ".join(str(k + 1) for k in found[:5])
-                    raise InputError(f"columns {numbers} are all {quoted(wanted)}: give a number")
-                if found and found[0] < len(self.names):
-                    return found[0]
-        if wanted.strip() in map(str, range(1, len(self.names) + 1)):
-            return int(wanted) - 1
-        names = ", ".join(map(quoted, self.names[:20]))
-        hint = "; if these look wrong, give --encoding" if self._encoding else ""
-        raise InputError(f"there is no column {quoted(wanted)}: the columns are {names}{hint}")
+    def choose(
+        self, x: Column | tuple[int, ...] = None, y: Column = None, taken: Sequence[int] = ()
+    ) -> tuple[tuple[int, ...], int]:
+        """The indices of the columns that make x, and of y. Defaults avoid those `taken`."""
+        columns = self.columns
+        ys = [] if y is None else [columns.find(y)]
+        if x is None:
+            x = columns.default_x([*taken, *ys], needs_y=not ys)
+        xs = x if isinstance(x, tuple) else columns.find_x(x)
+        if len(xs) == 1 and columns.has_clock_beside(xs[0]):
+            xs = xs[0], xs[0] + 1
+        return xs, ys[0] if ys else columns.default_y(xs, list(taken))
 
-    def _other_spellings(self) -> list[list[str]]:
-        """The names as they would read if the guess of the code page was wrong."""
-        if not self._encoding:
-            return []
-        raw = [name.encode(self._encoding, "replace") for name in self.names]
-        return [[name.decode(page, "replace") for name in raw] for page in CODE_PAGES]
-
-    def default_columns(self, taken: dict[str, int]) -> dict[str, int]:
-        """Complete a choice with the first free columns. Only x may hold dates."""
-        chosen = dict(taken)
-        free = [k for k in self.usable if k not in chosen.values()]
-        if "x" not in chosen and "y" not in chosen and free[1:] and self._is_dated(free[1]):
-            free[:2] = free[:2] if self._is_dated(free[0]) else free[1::-1]  # value, then date
-        for role in "x", "y":
-            if role not in chosen:
-                column = next((k for k in free if role == "x" or not self._is_dated(k)), None)
-                if column is None:
-                    raise InputError(f"no column of numbers is left for {role}: give --x and --y")
-                chosen[role] = column
-                free.remove(column)
-        return chosen
-
-    def _is_dated(self, column: int) -> bool:
-        is_compact = all(re.fullmatch(r"(19|20)\d{6}", text) for text in self._present(column))
-        return self._holds_times(column) or (is_compact and "date" in self.names[column].lower())
-
-    def imaginary_partner(self) -> int | None:
-        """A column that, by its name, holds the imaginary part of the default y."""
-        named = (k for k in self.usable[2:3] if re.search(_IMAGINARY, _folded(self.names[k])))
-        return next(named, None)
-
+    @within_memory()
     def series(
         self,
-        x: Column = None,
+        x: Column | tuple[int, ...] = None,
         y: Column = None,
         weights: Column = None,
         imag: Column = None,
         *,
         decimal: str | None = None,
         date_order: str | None = None,
+        missing: Sequence[str] | None = None,
     ) -> Series:
-        """The samples in these columns, less the rows where one is missing.
+        """Read the samples in these columns, less the rows where one is missing.
 
-        `imag` holds y's imaginary part. `decimal` is "point" or "comma", and `date_order` is
-        "dmy", "mdy", "ymd", or "none" to take 20200131 for a number.
+        Parameters
+        ----------
+        x, y, weights, imag
+            Columns. x may also be "row" or "Year+Month", and `imag` is y's imaginary part.
+        decimal
+            "point" or "comma".
+        date_order
+            "dmy", "mdy", "ymd", or "none" to take 20200131 for a number.
+        missing
+            The numbers and words that mark a gap. By default, customary ones such as -9999.
         """
-        roles = {"x": x, "y": y, "weights": weights, "imag": imag}
-        chosen = self.default_columns({r: self.find(c) for r, c in roles.items() if c is not None})
-        texts = {role: [cell(row, k) for row in self._rows] for role, k in chosen.items()}
-        if self._has_clock_beside(chosen["x"]):
-            clocks = (cell(row, chosen["x"] + 1) for row in self._rows)
-            pairs = zip(texts["x"], clocks, strict=True)
-            texts["x"] = ["" if is_missing(d) or is_missing(c) else f"{d} {c}" for d, c in pairs]
+        if self._file.separator:
+            self._check_widths()
+        columns = self.columns
+        extra = {"weights": weights, "imag": imag}
+        chosen = {role: columns.find(k) for role, k in extra.items() if k is not None}
+        xs, k = self.choose(x, y, list(chosen.values()))
+        chosen = {"y": k, **chosen}
+        reader = Values(self.rows, self.lines, columns, decimal, date_order, missing)
+        read = {"x": reader.x(xs)} | {role: reader.numbers(k, role) for role, k in chosen.items()}
+        if not reader.kept.any():
+            raise InputError("no row has a value in each chosen column: see --x, --y and --missing")
+        read = {role: values[reader.kept] for role, values in read.items()}
 
-        lines, kept = np.array(self._lines), np.ones(len(self._rows), bool)
-        left_out: dict[str, list[int]] = {}
-        columns = {}
-        for role, k in chosen.items():
-            present = np.array([not is_missing(text) for text in texts[role]], bool)
-            reason = f"with no value for {quoted(self.names[k])}"
-            left_out.setdefault(reason, []).extend(lines[kept & ~present].tolist())
-            kept &= present
-            cells = [tidy(text) for text, here in zip(texts[role], present, strict=True) if here]
-            try:
-                columns[role] = self._read(cells, k, role, decimal, date_order), present
-            except BadCell as bad:
-                where = f"line {lines[present][bad.index]}, column {k + 1}"
-                name = "" if self.names[k] == f"column {k + 1}" else f" ({quoted(self.names[k])})"
-                raise InputError(
-                    f"{where}{name}: {quoted(cells[bad.index])} {bad.reason}"
-                ) from None
-        if not kept.any():
-            raise InputError("no row has a value in each of the chosen columns")
+        names = {role: columns.names[k] for role, k in chosen.items()}
+        notes = [*self._notes, *reader.notes]
+        values, y_name = read["y"] * 1.0, names["y"]
+        if "imag" in read:
+            values, note = self._complex(read["y"], read["imag"], k, chosen["imag"])
+            y_name += f" ∠ {names['imag']}" if note else f" + i·{names['imag']}"
+            notes += [note] if note else []
+        x_name = "+".join(columns.names[k] for k in xs) or "row"
+        if len(xs) == 2 and columns.has_clock_beside(xs[0]):
+            x_name = columns.names[xs[0]]
+        elif xs[1:] and not self._has_names:
+            x_name = "the date"
+        places = [f"x is {' + '.join(map(columns.describe, xs)) or 'the row'}"]
+        places += [f"{role} is {columns.describe(k)}" for role, k in chosen.items()]
+        notes.insert(0, f"In lines {self.lines[0]} to {self.lines[-1]}, {', '.join(places)}.")
+        if line := meanings.scale_line(self._file.comments):
+            notes.append(f"Line {line} gives a factor, which is not applied.")
+        if x is None or y is None:
+            notes += self._doubts(xs, chosen, read["x"] if x is None else None, y is None)
+        reasons = {why: at for why, at in (reader.left_out | self._left_out).items() if at}
+        return Series(read["x"], values, read.get("weights"), x_name, y_name, reasons, tuple(notes))
 
-        read = {role: values[kept[present]] for role, (values, present) in columns.items()}
-        names = {role: self.names[k] for role, k in chosen.items()}
-        values = read["y"] + 1j * read["imag"] if "imag" in read else read["y"] * 1.0
-        y_name = f"{names['y']} + i·{names['imag']}" if "imag" in read else names["y"]
-        reasons = {why: where for why, where in (left_out | self._left_out).items() if where}
-        return Series(read["x"], values, read.get("weights"), names["x"], y_name, reasons)
+    def _complex(self, y: Array, imag: Array, first: int, second: int) -> tuple[Array, str]:
+        declared = meanings.polar_line(self._file.comments)
+        if declared and (first % 2 == 0 or second != first + 1):
+            raise InputError(
+                f"line {declared[0]} says that the columns are pairs of a modulus (DB or MA) and "
+                "an angle: give one pair, such as --y 2 --imag 3"
+            )
+        y_label, imag_label = (" ".join(self.columns.labels(k)) for k in (first, second))
+        return meanings.combine(y, imag, y_label, imag_label, declared)
 
-    def _read(
-        self, cells: list[str], column: int, role: str, decimal: str | None, order: str | None
-    ) -> Array:
-        if role == "x" and (self._holds_times(column) or self._has_clock_beside(column)):
-            return dates.read_times(cells, order if order in dates.ORDERS else None)
-        values = numerals.read_numbers(cells, decimal, partial(self._decimal_evidence, column))
-        if role == "x" and order != "none":
-            days = dates.compact_dates(values, self.names[column])
-            return values if days is None else days
-        return values
+    def _doubts(
+        self, xs: tuple[int, ...], chosen: dict[str, int], x: Array | None, is_y_default: bool
+    ) -> list[str]:
+        """What speaks against the default columns. `x` holds the values of a default x."""
+        columns, y, doubts = self.columns, chosen["y"], []
+        if x is not None and x.dtype.kind != "c" and not is_monotone(x):
+            doubts.append("x goes up and down; if the file has no column for x, give --x row.")
+        elif x is not None and xs and set(columns.labels(xs[0])) & set(columns.labels(y)):
+            doubts.append("x and y have one unit; if the file has no column for x, give --x row.")
+        if x is not None and xs and self._file.separator == "," and not self._has_names:
+            lines = (",".join(row) for row in self.rows[:100])
+            if all(re.fullmatch(r"-?\d+(,\d+)?", line) for line in lines):
+                doubts.append("If the commas are decimal marks, give --decimal comma.")
+        if is_y_default and "imag" not in chosen and y + 1 in columns.usable:
+            is_polar = meanings.polar_line(self._file.comments)
+            if is_polar or _IMAGINARY.search(columns.names[y + 1]):
+                said = (
+                    f"Line {is_polar[0]} says moduli (DB or MA) and degrees. " if is_polar else ""
+                )
+                doubts.append(f"{said}To fit complex values, add --imag {y + 2}.")
+        if len(columns.names) > len({*xs, *chosen.values()}):
+            listing = columns.listing()
+            doubts.append(f"The default may be wrong: --x and --y choose among {listing}.")
+        return doubts
 
-    def _decimal_evidence(self, besides: int) -> set[int]:
-        cells = (cell(row, k) for k in self.usable if k != besides for row in self._sample)
-        return numerals.evidence([tidy(text) for text in cells])
 
-
-def _folded(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
-
-
-def _without_unit(name: str) -> str:
-    return re.split(r"(?<=.)[(\[]", _folded(name))[0].strip()
+def _value_columns(shapes: Counter[str]) -> list[int]:
+    """The columns in which at least half of the cells that are there hold values."""
+    values, words = Counter[int](), Counter[int]()
+    for shape, count in shapes.most_common(500):
+        for k, letter in enumerate(shape):
+            if letter != "-":
+                (values if letter == "v" else words)[k] += count
+    columns = [k for k in values if values[k] >= words[k]]
+    return sorted(columns if len(columns) > 1 else values) or [0]

@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from explorer import InputError, fit
-from explorer.files.tables import read_table
+from explorer.files.tables import TableFile, read_table
 from explorer.files.tables.series import parse_poles
 from tests.files.tables.test_table import xlsx
 
@@ -45,6 +45,26 @@ def test_any_table(rows, separator, decimal):
     use("\n".join(map(separator.join, rows)).encode(), decimal=decimal)
 
 
+LINES = ["1,2", "2,3", "3,-999", "1 2", "5", "", "# a,b", "a,b", "a,1", "1,2,3", "---", "***,4"]
+LINES += ["Year,Month,v", "2020,1,4", "2020,Mai,4", "3 mai 2020,1", "##=(XY..XY)", "# Hz S DB R 50"]
+
+
+@quickly
+@given(
+    st.lists(st.sampled_from(LINES), max_size=12),
+    st.integers(0, 2),
+    st.sampled_from([None, "1", "2", "all"]),
+    st.sampled_from([None, "row", "1+2", "a", "2+1+3"]),
+    st.sampled_from([None, "3"]),
+)
+def test_any_layout(lines, skip, number, x, imag):
+    with contextlib.suppress(InputError):
+        table = TableFile("\n".join(lines).encode(), skip=skip).table(number, x)
+        series = table.series(x, imag=imag)
+        assert len(series.x) == len(series.y) > 0
+        assert np.isfinite(series.y).all()
+
+
 @quickly
 @given(st.sampled_from(WHOLE), cells, st.sampled_from([None, "dmy", "ymd"]))
 def test_any_cell_in_a_column(usual, odd, order):
@@ -74,5 +94,5 @@ def test_numbers_read_back_exactly(rows, marks, has_header):
     rows = [(0.5, 0.25), *rows]
     lines = [marks[0].join(repr(value).replace(".", marks[1]) for value in row) for row in rows]
     text = "\n".join([f"x{marks[0]}y"] * has_header + lines)
-    series = read_table(text.encode()).series()
+    series = read_table(text.encode()).series(missing=[])
     assert list(zip(series.x.tolist(), series.y.tolist(), strict=True)) == rows

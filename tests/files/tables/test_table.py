@@ -1,13 +1,15 @@
 import datetime
 import io
 import zipfile
+from unittest.mock import Mock
+from xml.parsers.expat import ExpatError
 
 import numpy as np
 import openpyxl
 import pytest
 
 from explorer import InputError
-from explorer.files.tables import read_table, rows, table, workbook
+from explorer.files.tables import read_table, rows, workbook
 from explorer.files.tables.series import parse_poles
 
 CLEAN = "time,température\n0.5,1234.5\n1.25,-2\n3,0.125\n"
@@ -33,6 +35,16 @@ def xlsx(*sheets):
     return file.getvalue()
 
 
+def with_parts(book, parts):
+    with (
+        zipfile.ZipFile(io.BytesIO(book)) as old,
+        zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as new,
+    ):
+        for name, text in ({name: old.read(name) for name in old.namelist()} | parts).items():
+            new.writestr(name, text)
+    return file.getvalue()
+
+
 @pytest.mark.parametrize(
     "saved",
     [
@@ -54,6 +66,14 @@ def xlsx(*sheets):
         "# A long preamble, of many lines\n" * 2000 + CLEAN,
         "Data: " + CLEAN.replace(",", " "),
         "Range,0,100\n" + CLEAN,
+        "7,8,9,10\n" + CLEAN,
+        "Gain,1,2\nOffset,3,4\nScale,5,6\nDelay,7,8\n" + CLEAN,
+        "From 400 to 401 nm\nFrom 1 to 2 s\n" + CLEAN.replace(",", "\t") + ">>End<<\n",
+        "% time, température\n" + BODY.replace(",", " "),
+        "time   température\n" + BODY,
+        "time,température\nsecond,Volt\n" + BODY + "Min,-2\nMax,1234.5\n",
+        CLEAN.replace("\n3", "\n# paused\n# resumed\n3"),
+        CLEAN.replace("\n3", "\nsensor reset\n3"),
         "# Made by a logger\n# " + CLEAN + "# end\n",
         "% time   température\n" + BODY.replace(",", "\t"),
         "time (s)   température [°C]\n-----   ---\n" + BODY.replace(",", " "),
@@ -78,6 +98,8 @@ def test_each_way_of_saving_gives_the_same_series(saved):
 
 
 def test_without_a_header_no_row_is_lost():
+    assert read("Report 2020\n1\t5\t\n2\t6\t0\n3\t7\t0\n").y.tolist() == [5, 6, 7]
+    assert read("1 5\n2 6 0\n3 7 0\n").left_out == {"of numbers above the data": [1]}
     series = read("0,\n" + BODY, "1", "2")
     assert (series.x.tolist(), series.y.tolist()) == (X, Y)
     assert series.left_out == {"with no value for 'column 2'": [1]}
@@ -99,6 +121,12 @@ def test_names_are_found_in_any_code_page(name, page):
         (["03.04.2020 10:30", "04.04.2020 24:00"], ["2020-04-03T10:30", "2020-04-05"]),
         (["3 Apr 2020", "April 13, 2020", "14-Apr-70"], ["2020-04-03", "2020-04-13", "1970-04-14"]),
         (["Jan-20", "Feb 2020", "2020-03", "2020Q2"], ["2020-01", "2020-02", "2020-03", "2020-04"]),
+        (["jan/21", "fev/21", "out/21"], ["2021-01", "2021-02", "2021-10"]),
+        (["1. März 2020", "2. Okt. 2020 10:30"], ["2020-03-01", "2020-10-02T10:30"]),
+        (["janv.-21", "août-21", "juil.-21"], ["2021-01", "2021-08", "2021-07"]),
+        (["3 de enero de 2021", "4 de abril de 2021"], ["2021-01-03", "2021-04-04"]),
+        (["3 января 2021 г.", "4 мая 2021 г."], ["2021-01-03", "2021-05-04"]),
+        (["1 paź 2020", "1 lis 2020", "1 lis 2020"], ["2020-10-01", "2020-11-01", "2020-11-01"]),
         (["20200403", "20200413"], ["2020-04-03", "2020-04-13"]),
         (["202004031030", "202004032359"], ["2020-04-03T10:30", "2020-04-03T23:59"]),
         (["2020-04-03T10:00Z", "2020-04-03 13:00:00+02:00"], ["2020-04-03T10", "2020-04-03T11"]),
@@ -122,6 +150,10 @@ def test_dates(cells, expected):
     [
         "date,time,y\n2020-04-03,10:00,5\n2020-04-03,10:30,6\n",
         "date time y\n2020-04-03 10:00 5\n2020-04-03 10:30 6\n",
+        "Year,Month,Day,Hour,Minute,y\n2020,4,3,10,0,5\n2020,4,3,10,30,6\n",
+        "#YY MM DD hh mm y\n#yr mo dy hr mn m\n20 04 03 10 00 5\n20 04 03 10 30 6\n",
+        "2020 4 3 10 0 5\n2020 4 3 10 30 6\n",
+        "when y\n3 avril 2020 10:00 5\n3 avril 2020 10:30 6\n",
         "when y\n2020-04-03 10:00 5\n2020-04-03 10:30 6\n",
         "y,when\n5,2020-04-03 10:00\n6,2020-04-03 10:30\n",
         xlsx([[datetime.datetime(2020, 4, 3, 10), 5], [datetime.datetime(2020, 4, 3, 10, 30), 6]]),
@@ -204,7 +236,12 @@ def test_rows_left_out_are_counted_with_their_reason():
         ("x,y\n1,5,2,5\n2,5,3,5\n", "line 2 has 4 cells"),
         ("x y w\n1 2 3\n2 3\n3 4 5\n", "line 3 has only 2 of 3"),
         ('x,y,z\n1,2,"a\n2,3,b\n3,4,c"\n', "line 2 opens a quote"),
-        ("day,y\n1. März 2020,1\n2. März 2020,2\n", "no row holds.*line 2 has '1. März 2020'"),
+        ("day,y\n1 Frimaire 2,1\n2 Frimaire 2,2\n", "column 1.*'1 Frimaire 2'.*--x row"),
+        ("x,y\n1,5 V\n2,6 V\n", "column 2.*'5 V'.*--x row"),
+        ("Notes\nSee page 4\nof the manual\nand the rest\nof it\n", "no row holds"),
+        ("Year,Month,v\n2020,1,1\n2020,2,2\n2020,3,2\n2020,13,3\n", "line 5.*no date"),
+        (column("1 listopad 2020", "2 listopad 2020"), "different months"),
+        ("##XYDATA=(X++(Y..Y))\n400 1 2 3\n403 4 5 6\n", "line 1 .*many y.*--skip 1"),
         ("", "empty"),
         ("x,y\n", "no row holds two numbers"),
         (b"\xd0\xcf\x11\xe0" + bytes(99), "old or password-protected"),
@@ -233,7 +270,7 @@ def test_choosing_columns_and_sheets():
 @pytest.mark.parametrize(
     ("piece", "count", "cause"),
     [
-        (b"1", table.MAX_BYTES + 1, "100 MB"),
+        (b"1", rows.MAX_BYTES + 1, "100 MB"),
         (b"1,2\n", rows.MAX_ROWS + 1, "rows"),
         (b"1," * 99 + b"1\n", rows.MAX_CELLS // 90, "cells"),
         (b"1,", rows.MAX_COLUMNS + 1, "columns"),
@@ -251,6 +288,32 @@ def test_a_workbook_that_unpacks_past_the_limit():
         archive.writestr("xl/sharedStrings.xml", bytes(workbook.MAX_UNPACKED_BYTES + 1))
     with pytest.raises(InputError, match="unpacked, the workbook is past the limit"):
         read(file.getvalue())
+
+
+def test_a_workbook_of_other_makers():
+    """Prefixes, the calendar of 1904, rich and phonetic text, and cells that give no place."""
+    book = openpyxl.Workbook()
+    book.epoch = openpyxl.utils.datetime.CALENDAR_MAC_1904
+    book.active.append([datetime.date(2020, 1, 1)])
+    book.save(file := io.BytesIO())
+    name = "<x:r><x:t>le</x:t></x:r><x:r><x:t>vel</x:t></x:r><x:rPh><x:t>no</x:t></x:rPh>"
+    sheet = f"""<x:worksheet xmlns:x="x"><x:sheetData>
+        <x:row><x:c/><x:c t="inlineStr"><x:is>{name}</x:is></x:c></x:row>
+        <x:row r="5"><x:c s="1"><x:v>1</x:v></x:c><x:c><x:f>1/8</x:f><x:v>1.25E-1</x:v></x:c>
+        </x:row>
+        <x:row><x:c s="1"><x:v>2</x:v></x:c><x:c t="e"><x:v>#N/A</x:v></x:c></x:row>
+        </x:sheetData></x:worksheet>"""
+    series = read(with_parts(file.getvalue(), {"xl/worksheets/sheet1.xml": sheet}))
+    assert (series.x.tolist(), series.y.tolist()) == ([datetime.datetime(1904, 1, 2)], [0.125])
+    assert series.left_out == {"with no value for 'level'": [6]}
+
+
+@pytest.mark.parametrize("error", [MemoryError(), ExpatError("out of memory: line 1, column 0")])
+def test_lack_of_memory_is_not_called_damage(error, monkeypatch):
+    book = xlsx([X, Y])
+    monkeypatch.setattr(workbook.expat, "ParserCreate", Mock(side_effect=error))
+    with pytest.raises(InputError, match="not enough free memory"):
+        read(book)
 
 
 def test_lists_of_poles():

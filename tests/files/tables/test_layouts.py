@@ -1,0 +1,186 @@
+"""Files laid out as loggers, instruments and agencies write them, with invented numbers."""
+
+import numpy as np
+import pytest
+
+from explorer import InputError
+from explorer.files.tables import TableFile
+
+
+def read(text, x=None, y=None, *, table=None, skip=0, **options):
+    return TableFile(text.encode(), skip=skip).table(table, x, y).series(x, y, **options)
+
+
+def lines(form, *columns):
+    return "".join(form.format(*row) + "\n" for row in zip(*columns, strict=True))
+
+
+X, Y, OTHER = [2, 4, 6, 8], [7.5, 3.25, 9.5, 1.75], [0.5, 0.25, 0.125, 4.5]
+DAYS = ["2023-05-13", "2023-05-14", "2023-05-16", "2023-05-19"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Points 4\nGain 2\n" + lines("{} {}", X, Y),
+        "1990 1993\n" + lines("{} {} 0", X, Y) + "-99.9\nIndex since 1990\n",
+        "4\n" + lines("{},{}", X, Y),
+        "Count\t4\t4\t\nStep\t0,5\t0,5\t\nEnd\t\t\t\nT\tA\tNote\n" + lines("{}\t{}", X, Y),
+        lines("B{} 1.5 0.1", range(11)) + "Data: x y\n" + lines("{} {}", X, Y),
+        lines("{},,{},{},", ["Length,4", ",", ",", "Source,A"], X, Y),
+        "##PEAK TABLE=(XY..XY)\n2,7.5 4,3.25 6,9.5\n8,1.75\n##END=\n",
+        "station;x;y\n" + lines("77;{};{}", X, Y),
+    ],
+    ids=lambda text: "",
+)
+def test_the_data_are_found_below_any_preamble(text):
+    series = read(text)
+    assert (series.x.tolist(), series.y.tolist()) == (X, Y)
+
+
+@pytest.mark.parametrize(
+    "between", ["## second\n", "Second run\n", "Run 2\n", "t v\n", "\n# t v\n"]
+)
+def test_tables_in_which_x_starts_again_are_not_pooled(between):
+    text = "t v\n" + lines("{} {}", X, OTHER) + between + lines("{} {}", X, Y)
+    with pytest.raises(InputError, match=r"2 tables: 1 \(lines 2 to 5, 't', 'v'\).*--table"):
+        read(text)
+    assert read(text, "t", "v", table="2").y.tolist() == Y
+    assert read(text, table="all").y.tolist() == OTHER + Y
+    assert read(text, skip=1).y.tolist() == OTHER
+
+
+@pytest.mark.parametrize(("between", "x"), [("\n\n", X), ("t v\n", [9, 10, 11, 12])])
+def test_pieces_of_one_table_are_pooled_aloud(between, x):
+    text = "t v\n" + lines("{} {}", X, OTHER) + between + lines("{} {}", x, Y)
+    assert read(text).y.tolist() == OTHER + Y
+    assert "2 tables, and they are fitted as one" in read(text).summary()
+    assert read(text, table="2").y.tolist() == Y
+
+
+def test_a_named_column_or_a_far_greater_length_picks_the_table():
+    first = "WAIT\tTABLE\t4\n\tN\tT\tU\n\t#\ts\tV\n" + lines("\t0\t{}\t{}", X, OTHER)
+    second = "SCAN\tTABLE\n\tN\tT\tF\tZ\n\t#\ts\tHz\tohm\n" + lines("\t0\t1\t{}\t{}", X, Y)
+    assert read(first + second, "F", "Z").y.tolist() == Y
+    assert read(first + second, "T", "U").y.tolist() == OTHER
+    with pytest.raises(InputError, match="2 tables"):
+        read(first + second, "T")
+    series = read(first + "x\ty\n" + lines("{}\t1.5", range(20)))
+    assert len(series) == 20
+    assert "2 tables, and table 2 is fitted" in series.summary()
+
+
+@pytest.mark.parametrize(
+    ("values", "gaps"),
+    [
+        ([411.5, -99.99, 412, 415], [-99.99]),
+        ([0, 250, 900, -9999, -999], [-9999, -999]),
+        ([12.5, 999.9, 14, 19], [999.9]),
+        ([1.5, 99, 2.5, 99], [99]),
+        ([0.1, 9.9e37, 0.3], [9.9e37]),
+        ([-997, -999, -998.5], []),
+        ([-2000, -999, 5], []),
+        ([-20, -60, -99, -80], []),
+        ([1, 2, 3, 99], []),
+        ([30, 120, 999, 310], []),
+    ],
+)
+def test_a_customary_number_far_from_the_rest_is_a_gap(values, gaps):
+    text = lines("{} {}", range(len(values)), values)
+    series = read(text)
+    assert series.y.tolist() == [value for value in values if value not in gaps]
+    assert all(f"1 row with {gap:g}" in series.summary() for gap in gaps if values.count(gap) == 1)
+    assert read(text, missing=["none"]).y.tolist() == values
+
+
+def test_marks_are_named_and_the_user_has_the_last_word():
+    text = "x y\n1 ***\n2 --.-\n3 5\n4 -1.0\n5 MM\n6 7\n"
+    with pytest.raises(InputError, match=r"line 6.*'MM'.*--missing"):
+        read(text)
+    series = read(text, missing=["mm", "-1"])
+    assert series.x.tolist() == [3, 6]
+    assert "3 rows with no value for 'y', marked '***', '--.-', 'MM'" in series.summary()
+    assert "999 is fitted; if it marks a gap" in read("1 30\n2 999\n3 310\n").summary()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "#,When,Level\n" + lines("{},{},{}", range(1, 5), DAYS, Y),
+        "Shed,When,Level,Serial\n" + lines("{},{},{},", range(51, 55), DAYS, Y),
+        "STAMP,RECORD,Level\nTS,RN,Volts\n,,Avg\n" + lines("{},{},{}", DAYS, range(71, 75), Y),
+        "Site;Datum;Level\n" + lines("12;{};{}", [day.replace("-", "") for day in DAYS], Y),
+        "Day,Month,Year,Level\n" + lines("{},May,2023,{}", [13, 14, 16, 19], Y),
+        "Year DOY Level\n" + lines("2023 {} {}", [133, 134, 136, 139], Y),
+        "year month day decimal Level\n" + lines("2023 5 {} 2023.37 {}", [13, 14, 16, 19], Y),
+    ],
+    ids=lambda text: "",
+)
+def test_dates_are_x_and_a_counter_is_not_y(text):
+    for y in None, "level":
+        series = read(text, y=y)
+        assert np.array_equal(series.x, np.array(DAYS, "M8[D]"))
+        assert (series.y_name, series.y.tolist()) == ("Level", Y)
+
+
+def test_columns_that_the_user_joins_or_keeps_apart():
+    text = "a,b,v\n11,1990,1\n12,1990,2\n1,1991,4\n"
+    months = np.array(["1990-11", "1990-12", "1991-01"], "M8[M]")
+    assert np.array_equal(read(text, "b+a").x, months)
+    assert np.array_equal(read(text, "2+1").x, months)
+    assert read("Year,Month,v\n1990,11,1\n1991,1,2\n", "Year", "v").x.tolist() == [1990, 1991]
+    assert read("a+b,v\n5,1\n6,2\n", "a+b").x.tolist() == [5, 6]
+
+
+@pytest.mark.parametrize(
+    "text", ["7.5\n---\n9.5\n", "Level\n7.5\nNaN\n9.5\n", "a,7.5\nb,\nc,9.5\n"]
+)
+def test_a_single_column_is_fitted_against_its_row(text):
+    series = read(text)
+    assert (series.x.tolist(), series.y.tolist()) == ([1, 3], [7.5, 9.5])
+
+
+def test_the_summary_says_which_columns_and_what_is_in_doubt():
+    channels = "A,B,Start\nVolt,Volt,-0.5\n" + lines("{},{},", X, Y)
+    assert "x is column 1 ('A'), y is column 2 ('B')" in read(channels).summary()
+    assert "--x row" in read(channels).summary()
+    assert "among 1 'A', 2 'B', 3 'Start'" in read(channels).summary()
+    assert "--x" not in read(channels, "row", "A").summary()
+    assert "--x" not in read("t,v\n" + lines("{},{}", X, Y)).summary()
+    assert "Line 2 gives a factor" in read("##XFACTOR=1.0\n##YFACTOR=2E-3\n1,2\n3,4\n").summary()
+    numbered = read("axis,1,2\nsecond,Volt,Volt\n" + lines("{},{},{}", X, OTHER, Y), y="2")
+    assert numbered.y.tolist() == Y
+    assert "y is column 3 ('2')" in numbered.summary()
+
+
+@pytest.mark.parametrize(
+    "above",
+    ["# Readings taken daily\n", "# depth of water\n", "Results for today\n", "## NAME= a b\n"],
+)
+def test_a_sentence_gives_no_names(above):
+    series = read(above + lines("{} {} 0", X, Y))
+    assert (series.x_name, series.y_name) == ("column 1", "column 2")
+
+
+@pytest.mark.parametrize(
+    ("above", "moduli"),
+    [
+        ("# GHz S DB R 50\n", [20, -20]),
+        ("# hz s ma r 75 ! as measured\n", [10, 0.1]),
+        ("# MHz S R 50\n", [10, 0.1]),
+        ("f S21(dB) S21(deg)\n", [20, -20]),
+        ("f |Z| phase\nHz ohm °\n", [10, 0.1]),
+    ],
+)
+def test_moduli_and_angles_are_converted(above, moduli):
+    series = read(above + lines("{} {} {}", [1, 2], moduli, [180, -90]), imag="3")
+    np.testing.assert_allclose(series.y, [-10, -0.1j], atol=1e-14)
+    assert "Converted" in series.summary()
+
+
+@pytest.mark.parametrize(
+    ("above", "y"), [("# GHz S DB R 50\n", "1"), ("f dB im\n", "2"), ("f gain phase\n", "2")]
+)
+def test_a_polar_form_that_is_unclear_is_refused(above, y):
+    with pytest.raises(InputError, match="--imag"):
+        read(above + "1 -3 10\n2 -6 20\n", "row", y, imag="3")
