@@ -13,7 +13,7 @@ LESSONS = [path.name for path in sorted(NOTEBOOKS.glob("lessons/*.ipynb"))]
 def test_the_app_links_to_all_eight(app):
     app.get_by_text("Lessons", exact=True).click()
     links = app.locator(".chase-menu a")
-    assert len(LESSONS) == 7
+    assert len(LESSONS) == 8
     assert [link.get_attribute("href") for link in links.all()] == [
         *(f"lessons/{name}" for name in LESSONS),
         "explore.ipynb",

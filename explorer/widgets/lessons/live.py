@@ -28,7 +28,7 @@ def stepper(
     ----------
     make : callable
         Called with the controls' values by name. It returns a chase, or a chase and a caption,
-        or those and a fault to flag.
+        or those and a fault, at whose step the chase then opens.
     hide : iterable of str, optional
         Views of the `Player` to leave out.
     **controls : ipywidgets.Widget
@@ -52,8 +52,10 @@ def stepper(
     def draw(**values: object) -> None:
         made = make(**values)
         chase, text, *fault = (made, "") if isinstance(made, Chase) else made
-        if editor and chase is editor.chase:
-            step = editor.step
+        if fault and fault[0]:
+            step = fault[0].step
+        elif editor and chase is editor.chase:
+            step = len(chase) if viewer.chase is None else editor.step
         else:
             at_end = viewer.chase is not None and 0 < viewer.step == len(viewer.chase)
             step = len(chase) if at_end else min(viewer.step, len(chase))

@@ -318,6 +318,45 @@ def test_sliding(run):
     assert smoother.number("wild sample:") > 1.3
 
 
+def test_the_prepared_sweeps(run):
+    lesson = run(8)
+    lesson.states("here $1/2$", "about fifty sweeps", "about triples")
+    _, unfinished, view = lesson.views
+    assert "is wrong" in unfinished.text
+    assert unfinished.viewer.step == unfinished.viewer.chase.first_fault().step
+    for wrong in ("nothing", "G"):
+        view.set("A: multiply the columns by", wrong)
+        assert "is wrong" in view.text
+    view.set("A: multiply the columns by", "G.T")
+    ties = {}
+    for shift in ("0", "H[0, 0]", "H[-1, -1]"):
+        view.set("B: shift", shift)
+        assert "No fault" in view.text
+        ties[shift] = [sweep.subdiagonal[-1] for sweep in view.viewer.chase.sweeps()]
+    assert min(ties, key=lambda shift: ties[shift][-1]) == "H[-1, -1]"
+    zeros = -np.log10(ties["H[-1, -1]"])
+    assert 2.5 < zeros[3] / zeros[2] < 4
+
+    H, tail = lesson.names["start"].copy(), []
+    for _ in range(10):  # of five sweeps each
+        lesson.names["prepared"](H, np.transpose, lambda H: 0)
+        tail.append(abs(H[-1, -2]))
+    assert H[-1, -1] == pytest.approx(1)
+    assert tail[7] / tail[6] == pytest.approx(0.5**5, rel=1e-3)
+    assert 1e-17 < tail[-1] < 1e-14
+
+
+def test_the_students_own_sweep(run):
+    def complete(source):
+        answer = "H[:, i : i + 2] = H[:, i : i + 2] @ G.T"
+        source = source.replace("# A: complete the similarity here", answer)
+        return source.replace("shift = 0  #", "shift = H[-1, -1]  #")
+
+    _, own, _ = run(8, edit=complete).views
+    assert "No fault" in own.text
+    assert own.number("its tie is") < 1e-12
+
+
 def test_the_explore_notebook():
     notebook = Notebook(NOTEBOOKS / "explore.ipynb")
     editor, player, report = (notebook.names[name] for name in ("editor", "player", "report"))
