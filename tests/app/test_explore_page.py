@@ -91,6 +91,7 @@ def test_a_warning_stays_while_its_damage_does(app):
     page.act(partial(page.state.set_method, Method("implicit")))
     page.act(partial(page.state.remove_node, 0))
     assert "AccuracyWarning" in page.message.value
+    assert "weight is 4e-15 of the whole" in page.message.value  # 1e-14 / √8
     page.act(partial(page.state.add_node, 2))
     assert "earlier removal" in page.message.value
     page.act(page.state.undo)

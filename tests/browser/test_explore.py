@@ -62,18 +62,18 @@ def test_the_first_screen(app):
 
 
 def test_mouse_on_the_plane(app):
-    x, y = spot(app, 0.73, 0.5)  # the view runs from -1.2 to 1.2
+    x, y = spot(app, 0.67, 0.5)  # the view runs from -1.2 to 1.2
     app.mouse.click(x, y - 3)
     says(app, "Step 0 of 15")
     expect(markers(app)).to_have_count(8)
     added = saved(app)["operations"][0]["node"]
-    assert added == pytest.approx(0.55, abs=0.02)  # a real number, since it snapped to the line
+    assert added == pytest.approx(0.41, abs=0.02)  # a real number, since it snapped to the line
 
     before = picture(app)
     app.mouse.move(*centre(markers(app).nth(1)))
-    expect(app.locator(".chase-spot-pointed")).to_have_text("Node at -0.73, weight 1")
+    expect(app.locator(".chase-spot-pointed")).to_have_text("Node at -0.83, weight 1")
     app.mouse.down()
-    app.mouse.move(*spot(app, 0.09, 0.75), steps=5)
+    app.mouse.move(*spot(app, 0.1, 0.85), steps=5)
     wait_until(lambda: picture(app) != before)  # live, with the button still down
     app.mouse.up()
     assert abs(complex(*saved(app)["nodes"][1])) == pytest.approx(1, abs=1e-15)
@@ -82,7 +82,7 @@ def test_mouse_on_the_plane(app):
 
     x, y = centre(markers(app).nth(2))
     app.mouse.click(x, y + 12)  # a near miss
-    expect(app.locator(".chase-prompt")).to_have_text("Node at -0.25")
+    expect(app.locator(".chase-prompt")).to_have_text("Node at -0.43")
     press(app, "Try a QR step")
     expect(message(app)).to_contain_text("QR step")
     expect(markers(app)).to_have_count(8)
@@ -90,13 +90,14 @@ def test_mouse_on_the_plane(app):
     expect(markers(app)).to_have_count(7)
     app.keyboard.press("Control+z")
     app.mouse.click(x, y)  # at once, before the node is drawn again
-    expect(app.locator(".chase-prompt")).to_have_text("Node at -0.25")
+    expect(app.locator(".chase-prompt")).to_have_text("Node at -0.43")
     expect(markers(app)).to_have_count(8)
     app.keyboard.press("Control+Shift+z")
     expect(markers(app)).to_have_count(7)
     expect(app.locator(".chase-spot-removed")).to_have_text("removed")
 
     choose(app, "Method", label="eigenvector")
+    press(app, "All errors")
     expect(app.locator(".chase-conditions")).to_contain_text("bound")
     expect(app.locator(".chase-blur")).to_be_visible()
     press(app, "Last")

@@ -60,12 +60,14 @@ def test_files_and_reload(app, tmp_path):
         ("py", "Python code"),
         ("npz", "Matrices and tape"),
         ("svg", "This step"),
+        ("html", "Web page"),
     ):
         files[kind] = download(app, f"{label} (.{kind})")
     basis = runpy.run_path(str(files["py"]))["basis"]
     with np.load(files["npz"]) as arrays:
         assert np.array_equal(arrays["H"], basis.H)
     assert "<svg" in files["svg"].read_text()
+    assert "chase-narration" in files["html"].read_text("utf-8")
 
     app.reload()
     says(app, "Step 3 of 15")

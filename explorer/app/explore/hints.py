@@ -1,7 +1,12 @@
 """The line above the Explore tab, which says what is on show and what to do."""
 
-from explorer.scene.history import History
+import numpy as np
 
+from explorer.arrays import length
+from explorer.scene.history import History
+from explorer.tape import Chase
+
+LIGHT = 1e-4  # of the weights' norm
 _METHODS = {
     "auto": "auto checks its result, and tries another method if that is poor.",
     "implicit": "implicit takes each rotation from the bulge.",
@@ -9,6 +14,17 @@ _METHODS = {
     "eigenvector": "eigenvector takes its rotations from the node’s eigenvector.",
     "twisted": "twisted factors the lower rows, and takes the upper ones from the eigenvector.",
 }
+
+
+def lightness(downdate: Chase) -> str:
+    """A sentence on the weight of the node that leaves, if it is small enough to cost accuracy."""
+    start = downdate.frame(0)
+    share = abs(start.weights[np.abs(start.nodes - downdate.shift).argmin()]) / length(
+        start.weights
+    )
+    if share > LIGHT:
+        return ""
+    return f" The node’s weight is {share:.0e} of the whole, and that blurs a perfect shift."
 
 
 def hint(history: History) -> str:

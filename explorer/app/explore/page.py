@@ -4,7 +4,7 @@ import ipywidgets as widgets
 
 from explorer.algorithms.basis import Basis
 from explorer.app.explore.builder import Builder
-from explorer.app.explore.hints import hint
+from explorer.app.explore.hints import hint, lightness
 from explorer.app.explore.sharing import Sharing
 from explorer.app.explore.state import ExploreState
 from explorer.app.explore.toolbar import Toolbar
@@ -125,7 +125,9 @@ class ExplorePage:
         elif self.visiting is not None:
             self.message.info(self._caption)
         elif outcome.warning:
-            self.message.warn(f"AccuracyWarning: {outcome.warning}")
+            removal = self.state.operation and self.state.operation.kind == "downdate"
+            why = lightness(outcome.chase) if removal else ""
+            self.message.warn(f"AccuracyWarning: {outcome.warning}{why}")
         elif outcome.damaged:
             self.message.warn(
                 "An earlier removal lost accuracy, and these matrices inherit that. "

@@ -89,6 +89,7 @@ class Sharing:
         export = menu(
             "Export",
             "A web page, pictures, matrices or code",
+            slow("Web page (.html)", "This chase in one file that plays offline", "html"),
             slow("This step (.svg)", "The frame in view, as a drawing", "svg"),
             slow("This step (.png)", "The frame in view, as a picture", "png"),
             slow("Animation (.gif)", "The whole chase, for slides", "gif"),
@@ -168,6 +169,8 @@ class Sharing:
             report(0, f"Making the .{kind} file")
             if kind == "gif":
                 return "chase.gif", exports.chase_gif(chase, lambda done, of: report(done / of))
+            if kind == "html":
+                return "chase.html", exports.chase_html(chase, step)
             if kind in ("svg", "png"):
                 draw = exports.frame_svg if kind == "svg" else exports.frame_png
                 return f"step-{step}.{kind}", draw(chase, step)

@@ -17,7 +17,7 @@ OPENING_PRESET, OPENING_SIZE = "On the real line", 7
 def _on_the_line(m: int) -> node_sets.NodeSet:
     """Uneven nodes, so that H has a diagonal. The last, which the chase adds, is an inner one."""
     k = np.arange(m)
-    nodes = (2 * k + 0.5 * np.sin(4 * k) * (k < m - 1)) / (m - 1) - 1
+    nodes = 2 * ((k + 0.2 * np.sin(4 * k) * (k < m - 1)) / (m - 1)) ** 1.25 - 1
     inner = 2 * m // 3
     nodes = np.append(np.delete(nodes, inner), nodes[inner])
     return node_sets.NodeSet(nodes.round(2 if m < 50 else 4), np.ones(m))

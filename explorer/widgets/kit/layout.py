@@ -22,7 +22,7 @@ def load_styles(package: str) -> anywidget.AnyWidget:
     """Send the browser all the style sheets of a package, once."""
     names = [path.name for path in (files(package) / "static").iterdir()]
     # kit.css comes first, so that the others can overrule it.
-    names.sort(key=lambda name: (name != "kit.css", name != "views.css", name))
+    names.sort(key=lambda name: (name != "kit.css", name))
 
     class StyleSheet(anywidget.AnyWidget):
         """Never displayed: the browser loads a widget's CSS as soon as the widget exists."""

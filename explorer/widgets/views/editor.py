@@ -54,7 +54,7 @@ class Editor:
     ) -> None:
         self._history, self._act, self._offers_qr = history, act, offers_qr
         self._visiting: Chase | None = None
-        self._fitted: int | None = None  # the fresh start that the view was fitted to
+        self._fitted: tuple[int, bool] | None = None  # the scene that the view was fitted to
         self._typed_point: complex | None = None  # to bring into view
         self._in_fields: object = None  # the point whose values were last put in the fields
         self.plane = Plane(
@@ -145,8 +145,10 @@ class Editor:
             selected=history.selected,
             noted=(shift, word) if word and shift is not None else None,
         )
-        if self._fitted != history.fresh_starts:
-            self._fitted = history.fresh_starts
+        if self._fitted != (history.fresh_starts, history.pencil):
+            self._fitted = history.fresh_starts, history.pencil
+            # Only now, so that the plane never changes its size during a drag.
+            set_class(self.widget, "chase-low", not history.pencil and not basis.nodes.imag.any())
             self.plane.fit()
         elif self._typed_point is not None:
             self.plane.reveal(self._typed_point)

@@ -258,9 +258,15 @@ class Plane:
         line = np.array([self._x.min, self._x.max], complex)
         for guide, points in ((self._circle, circle), (self._line, line)):
             set_points(guide, self._clamp(points, 1).real, self._clamp(points, 1).imag)
-        for axis in self._axes:
+        for axis, unit in zip(self._axes, (1, 1j), strict=True):
             low, high = axis.scale.min, axis.scale.max
-            axis.tick_values = round_ticks(low, high, whole=False) if high > low else []
+            ticks = round_ticks(low, high, whole=False) if high > low else []
+            with axis.hold_sync():
+                axis.tick_values = ticks
+                axis.tick_labels = {  # the keys are written as JavaScript writes numbers
+                    np.format_float_positional(tick, trim="-"): format_number(tick * unit, 6)
+                    for tick in ticks
+                }
 
     def _draw_marks(self) -> None:
         """The shelf, the poles' numbers and the rings, which the pointer's layer draws."""
