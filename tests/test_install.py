@@ -4,9 +4,11 @@ import os
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 
 from tests.servers import Server, request
 
@@ -39,6 +41,8 @@ def site(wheel, tmp_path):
 def test_the_wheel_serves_the_app_and_has_every_lesson(site, tmp_path):
     lessons = sorted(path.name for path in ROOT.glob("notebooks/lessons/*.ipynb"))
     assert sorted(os.listdir(site / "explorer/notebooks/lessons")) == lessons
+    assert (site / "explorer/notebooks/explore.ipynb").is_file()
+    assert (site / "share/jupyter/voila/templates/chase-explorer/watchdog.js").is_file()
     assert (site / "explorer/py.typed").is_file()
     assert (site / "share/jupyter/voila/templates/chase-explorer/index.html.j2").is_file()
 
@@ -92,3 +96,19 @@ assert not os.path.exists(folder)
     result = python("-m", "explorer", "warm", cwd=tmp_path, env=read_only)
     assert result.returncode == 2
     assert "NUMBA_CACHE_DIR" in result.stderr
+
+
+def test_the_bounds_admit_older_jupyterlabs_and_an_intel_macs_last_numba():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+
+    def admits(name, version, **machine):
+        return all(
+            version in one.specifier
+            for one in map(Requirement, project["dependencies"])
+            if one.name == name and (one.marker is None or one.marker.evaluate(machine))
+        )
+
+    intel, apple = ({"sys_platform": "darwin", "platform_machine": m} for m in ("x86_64", "arm64"))
+    assert admits("jupyterlab", "4.4.0")
+    assert admits("numba", "0.62.1", **intel) and not admits("numba", "0.63.0", **intel)
+    assert admits("numba", "0.63.0", **apple)
