@@ -9,7 +9,6 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from typing import Any, cast
 
 from explorer.exceptions import InputError
 from explorer.kernels.rotations import givens
@@ -19,7 +18,8 @@ _SECONDS_A_DOT = 3
 
 
 def _can_cache() -> bool:
-    return cast(Any, givens).stats.cache_path is not None
+    stats = getattr(givens, "stats", None)  # None with NUMBA_DISABLE_JIT, which needs no cache
+    return stats is None or stats.cache_path is not None
 
 
 def _compile() -> int:

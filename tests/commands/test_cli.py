@@ -1,4 +1,5 @@
 import io
+import os
 import subprocess
 import sys
 import warnings
@@ -121,3 +122,7 @@ def test_an_experiment_writes_its_files_under_windows_code_page(tmp_path, monkey
     assert main(["experiment", "circle", "--small", "--out", str(tmp_path)]) == 0
     assert {path.suffix for path in tmp_path.iterdir()} == {".txt", ".csv", ".png"}
     assert b"Wrote" in output.getvalue()
+
+
+def test_warm_has_nothing_to_do_without_the_compiler():
+    subprocess.run([*COMMAND, "warm"], env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, check=True)

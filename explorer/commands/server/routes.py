@@ -39,8 +39,8 @@ _RETRY_SECONDS = 15
 _FULL = f"""<!DOCTYPE html>
 <html lang="en"><meta charset="utf-8"><title>Chase Explorer</title><link rel="icon" href="data:,">
 <p style="margin-top: 35vh; text-align: center; font: 16px sans-serif">
-Chase Explorer has as many visitors as it can take. Try again soon, or leave this page open,
-and it will.</p>
+Chase Explorer has as many visitors as it can take. Try again soon. If you leave this page open,
+it does so by itself.</p>
 <script>setTimeout(() => location.reload(), {1000 * _RETRY_SECONDS})</script></html>
 """
 

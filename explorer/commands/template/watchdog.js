@@ -13,8 +13,9 @@ addEventListener("DOMContentLoaded", () => {
   let kernel;
   let stopped = !config.kernelId; // it never started
   let unreachable = false;
-  let leaving = false;
-  let asking = false;
+  let leftAt = -Infinity;
+  /** @type {AbortController | null} Of the question to the server that is under way. */
+  let request = null;
   let lastAsked = performance.now();
   let lastAction = 0;
   let hasWidgets = false;
@@ -33,27 +34,33 @@ addEventListener("DOMContentLoaded", () => {
     notice.setAttribute("role", "alert");
     reload.textContent = "Reload";
     reload.onclick = () => location.reload();
-    const advice = hasScene ? "Reload, and your scene comes back." : "Reload to start it again.";
+    const advice = hasScene ? "Reload, and your scene comes back." : "Reload to start again.";
     notice.append(`${problem} ${advice}`, reload);
     holder.replaceChildren(notice);
   }
 
   // Jupyter leaves the WebSocket of a kernel that it has stopped open, so ask the server.
   async function ask() {
-    asking = true;
+    const current = new AbortController();
+    const timer = setTimeout(() => current.abort(), 2 * PATIENCE);
+    request = current;
     try {
       const address = `${config.baseUrl}api/kernels/${config.kernelId}`;
-      const signal = AbortSignal.timeout(2 * PATIENCE);
       // JupyterHub wants this token even for reading.
       const headers = { "X-XSRFToken": document.cookie.match(/\b_xsrf=([^;]*)/)?.[1] ?? "" };
-      const { status } = await fetch(address, { cache: "no-store", headers, signal });
+      const { status } = await fetch(address, {
+        cache: "no-store",
+        headers,
+        signal: current.signal,
+      });
       stopped ||= status === 404;
       unreachable = status >= 500 || status === 424; // a proxy or a hub, with no server behind it
-    } catch (error) {
+    } catch {
       // A server that is slow while a class arrives is not lost.
-      unreachable = hasWidgets || /** @type {Error} */ (error).name !== "TimeoutError";
+      unreachable = hasWidgets || !current.signal.aborted;
     }
-    asking = false;
+    clearTimeout(timer);
+    request = null;
     lastAsked = performance.now();
   }
 
@@ -71,11 +78,11 @@ addEventListener("DOMContentLoaded", () => {
   }
 
   function check() {
-    if (leaving) return;
+    const now = performance.now();
+    if (now - leftAt < PATIENCE) return;
     const manager = /** @type {any} */ (window).jupyterapp?.widgetManager;
     if (!kernel && manager?.kernel) listen(manager.kernel);
     hasWidgets ||= Boolean(manager?.restoredStatus);
-    const now = performance.now();
     const waited = unanswered === null ? 0 : now - unanswered;
     // Only with a reason, since a host counts each request as use.
     const doubt =
@@ -83,7 +90,7 @@ addEventListener("DOMContentLoaded", () => {
       unreachable ||
       waited > 1000 ||
       lastAction > lastAsked;
-    if (doubt && !stopped && !asking && now - lastAsked > 2000) ask();
+    if (doubt && !stopped && !request && now - lastAsked > 2000) ask();
     const silent = hasWidgets && waited > PATIENCE && kernel.status !== "busy";
     show(stopped ? STOPPED : unreachable ? UNREACHABLE : silent ? SILENT : "");
   }
@@ -93,8 +100,9 @@ addEventListener("DOMContentLoaded", () => {
   }
   // Voilà stops the kernel as the page goes. If it comes back, or stays after all, we must say so.
   addEventListener("beforeunload", () => {
-    leaving = true;
-    setTimeout(() => (leaving = false), PATIENCE);
+    leftAt = performance.now();
+    stopped ||= Boolean(kernel);
+    request?.abort();
   });
   setInterval(check, 250);
 });
