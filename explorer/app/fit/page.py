@@ -49,6 +49,7 @@ class FitPage:
         guard = self.message.guard
         self.rolled: Array | None = None
         self._story = ""
+        self._dragged_to: int | None = None
         self._cannot_fit = self._skipped = False
         self._rolling, self._opening, self._finding = (Job(self.message) for _ in range(3))
 
@@ -67,9 +68,7 @@ class FitPage:
         self.download = Download(
             "Download CSV", guard(self._csv), "x, y and each sample's value from its own window"
         )
-        self.plots = Plots(
-            guard(lambda at: self.slides.go(self.state.slide_at(at))), self._catch_up
-        )
+        self.plots = Plots(guard(self._dragged), self._catch_up)
         self.poles = PoleEditor(self.message, self._set_poles, self._find_poles)
         self.slides = Transport(guard(self._draw), noun="Slide", speed=30, tips=_TIPS)
         openers = [
@@ -219,6 +218,13 @@ class FitPage:
             self.message.warn(
                 f"{gaps} samples get no value: their windows have too few distinct x."
             )
+
+    def _dragged(self, fraction: float) -> None:
+        """Only a new slide counts, or the tail of a drag would undo a key pressed after it."""
+        slide = self.state.slide_at(fraction) if fraction >= 0 else None
+        if slide is not None and slide != self._dragged_to:
+            self.slides.go(slide)
+        self._dragged_to = slide
 
     def _draw(self, slide: int) -> None:
         self._skipped = self.plots.is_behind

@@ -28,6 +28,7 @@ class _Grip(anywidget.AnyWidget):
 class Plots:
     """`on_drag(fraction)` asks for the window's middle to go so far along the series.
 
+    The fraction is −1 at the start of a drag.
     `caught_up()` is called when the browser has painted a picture.
     """
 
@@ -37,7 +38,7 @@ class Plots:
             for name in ("whole", "window", "residual")
         )
         self._grip = styled(_Grip(), "chase-grip")
-        self._grip.observe(lambda change: change.new >= 0 and on_drag(change.new), "fraction")
+        self._grip.observe(lambda change: on_drag(change.new), "fraction")
         self._grip.observe(lambda _: caught_up(), "seen")
         self._about = styled(note(""), "tex2jax_ignore", "mathjax_ignore")
         self._where = styled(note(""), "chase-fit-where")
