@@ -19,6 +19,7 @@ class Options(NamedTuple):
     refinements: int = 1
     batch: int = 1
     first: str = "left"
+    rounds: int = 20  # of the eigenvector method's second step; each gains about 14 digits
 
 
 @dataclass

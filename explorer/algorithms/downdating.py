@@ -2,13 +2,18 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from explorer.algorithms import checks, updating
-from explorer.algorithms.accuracy import MOST_FOR_AUTO, MOST_WITHOUT_WARNING, Accuracy
+from explorer.algorithms.accuracy import (
+    HARMLESS,
+    MOST_FOR_AUTO,
+    MOST_WITHOUT_WARNING,
+    amplification,
+    has_far_outlier,
+)
 from explorer.algorithms.attempt import Attempt, Options
 from explorer.algorithms.eigenvector import eigenvector, eigenvector_pencil
 from explorer.algorithms.explicit import explicit
@@ -57,7 +62,7 @@ def _check_options(method: str, options: Options, pencil: bool) -> None:
     if options.first not in ("left", "right"):
         raise InputError(f"first must be 'left' or 'right', not {options.first!r}")
     for option, value, default in zip(Options._fields, options, Options(), strict=True):
-        if value != default and option not in OPTIONS[method]:
+        if value != default and option not in (*OPTIONS[method], "rounds"):
             takers = " and ".join(name for name in names if option in OPTIONS[name])
             raise InputError(f"{option} does not apply to the method {method}, only to {takers}")
 
@@ -73,13 +78,20 @@ class Removal:
             for array, i in ((old.nodes, node), (old.weights, node), (old.poles, pole))
         )
 
+        self.distances, self.gone = np.abs(self.nodes - self.z), abs(old.weights[node].item())
         self.accuracy = old.accuracy.after(old.scale)
         scale = float(np.abs(self.nodes).max()) or old.scale
-        self.excess = self.accuracy.against_rebuild(scale, len(self.nodes))
+        # The rounding errors that a chase would leave, over those of a rebuild, for two causes.
+        self._from_larger = self.accuracy.against_rebuild(scale, len(self.nodes))
+        self._from_close = amplification(self.distances, np.abs(self.weights), self.gone)
 
-    @property
-    def inherited(self) -> str:
-        return f"rounding errors {self.excess:.0e} times those of a rebuild"
+    def excess(self, most: float) -> str | None:
+        """What a chase would leave, if that is over `most` times the error of a rebuild."""
+        if (times := self._from_larger * self._from_close) <= most:
+            return None
+        close = self._from_close > self._from_larger
+        cause = "as other nodes are very close" if close else "from earlier and larger matrices"
+        return f"rounding errors of about {times:.0e} times those of a rebuild, {cause}"
 
     @property
     def leaves_real(self) -> bool:
@@ -108,13 +120,13 @@ class Deflation(NamedTuple):
     level: float
     """What rounding alone explains, relative to the norm."""
 
-    def complaint(self, strict: bool = False) -> str | None:
+    def complaint(self, strict: bool = False, harmless: float = 0.0) -> str | None:
         """`strict` is for a cheap attempt, which has a better one behind it."""
         m = len(self.attempt.nodes)
         if not self.discarded <= 10 * self.level or (strict and self.below > rounding_level(m)):
             return f"discards entries of size {self.discarded:.1e} relative to the norm"
         # An eigenvector is only as good as the gap to the next node, often 1/m² of the norm.
-        if not self.mismatch <= max(m, 100) * self.level:
+        if not self.mismatch <= max(max(m, 100) * rounding_level(m), harmless):
             return f"takes out a weight that is off by {self.mismatch:.1e}"
         return None
 
@@ -130,9 +142,11 @@ def downdate(
     deflation = _try(removal, method, options, structured=method == "twisted")
     if not np.isfinite(deflation.discarded + deflation.mismatch):
         raise InputError(f"the {method} method broke down on this node: use method='auto'")
-    complaint = deflation.complaint()
-    if not complaint and removal.excess > MOST_WITHOUT_WARNING:
-        complaint = f"keeps {removal.inherited}, from larger nodes that have left"
+    complaint = deflation.complaint(harmless=HARMLESS)
+    if not complaint and (excess := removal.excess(MOST_WITHOUT_WARNING)):
+        complaint = f"leaves {excess}"
+    if not complaint and old.accuracy.lost > HARMLESS:
+        complaint = f"keeps the error of {old.accuracy.lost:.1e} that an earlier downdate made"
     if complaint:
         warn(
             f"Removing the node at {spell(removal.z)}, the {method} method {complaint}. "
@@ -143,10 +157,12 @@ def downdate(
 
 
 def _auto(removal: Removal) -> tuple[Recurrence, Chase]:
-    if removal.accuracy.damaged:  # a sweep could deflate cleanly, and leave the damage in the rest
+    if removal.accuracy.lost:  # a sweep could deflate cleanly, and leave the damage in the rest
         return _rebuild(removal, "An earlier downdate lost accuracy")
-    if removal.excess > MOST_FOR_AUTO:
-        return _rebuild(removal, f"A chase would keep {removal.inherited}")
+    if excess := removal.excess(MOST_FOR_AUTO):
+        return _rebuild(removal, f"A chase would leave {excess}")
+    if has_far_outlier(removal.old.nodes, removal.old.scale):
+        return _rebuild(removal, "One node is over 1e7 times most others, which H then blurs")
     reason = ""
     for method in ("implicit", "twisted"):
         deflation = _try(removal, method, Options(), reason, structured=True)
@@ -181,7 +197,8 @@ def _try(
     if not restore:
         work.tell(narration.scale, work.normalise(first=1), old.pencil, first=1)
     work.drop_first()
-    work.tell(narration.deflate, removal.z, removal.node, poles, discarded, deflation.complaint())
+    complaint = deflation.complaint(harmless=HARMLESS)
+    work.tell(narration.deflate, removal.z, removal.node, poles, discarded, complaint)
     if restore:
         # The second sweep spread the weight vector, and pushed a pencil's last pole off the end.
         work.H, work.K = (None if A is None else A.copy() for A in (work.H, work.K))
@@ -199,9 +216,9 @@ def _mismatch(removal: Removal, v: Array) -> float:
     Close nodes have mixed eigenvectors, so a node can deflate cleanly and still take part of its
     neighbour's weight along. Only then does a small weight have to be right relative to itself.
     """
-    gone, kept = abs(removal.old.weights[removal.node]), length(removal.weights)
+    gone, kept = removal.gone, length(removal.weights)
     gone, kept = gone / math.hypot(gone, kept), kept / math.hypot(gone, kept)
-    distances = np.abs(removal.nodes - removal.z)
+    distances = removal.distances
     close = distances.min() < 1e-4 * distances.max() / len(v)
     error = math.hypot((abs(v[0]) - gone) / (gone if close else 1), length(v[1:]) / kept - 1)
     # A wrong weight moves H by the width of the nodes, which far from 0 is less than the norm.
@@ -217,8 +234,11 @@ def _keep(removal: Removal, deflation: Deflation, pin: bool) -> tuple[Recurrence
         work.H = work.H if work.banded else work.H.real
         if Qh is not None and removal.weights.dtype.kind == "f":
             Qh = np.ascontiguousarray(Qh.real)
-    damaged = old.accuracy.damaged or deflation.complaint() is not None
-    accuracy = Accuracy(removal.accuracy.error, damaged)
+    accuracy = removal.accuracy
+    if deflation.complaint():
+        accuracy = accuracy._replace(
+            lost=max(accuracy.lost, deflation.discarded, deflation.mismatch)
+        )
     new = Recurrence(removal.nodes, removal.weights, removal.poles, work.H, work.K, Qh, accuracy)
     return new, work.chase(
         old.state,
@@ -230,17 +250,8 @@ def _keep(removal: Removal, deflation: Deflation, pin: bool) -> tuple[Recurrence
 
 
 def _rebuild(removal: Removal, reason: str) -> tuple[Recurrence, Chase]:
-    old = removal.old
-    new = updating.build(
-        removal.nodes, removal.weights, removal.poles, old.pencil, keep_q=old.Qh is not None
-    )
-    steps = partial(narration.rebuild, reason)
-    about = removal.about("rebuild")
-    return new, Chase(old.state, steps, pencil=old.pencil, result=new.state, carry=_lost, **about)
-
-
-def _lost(vector: Array, new: complex) -> None:
-    """A rebuild has no rotations for a vector to follow."""
+    remain = removal.nodes, removal.weights, removal.poles
+    return updating.rebuild(removal.old, *remain, reason, **removal.about("rebuild"))
 
 
 def qr_step(old: Recurrence, node: int) -> Chase:

@@ -148,7 +148,7 @@ class _Search:
         return x
 
     def sharpen(self, x: Array) -> Array:
-        return self.accept(self.null.sharpen(x, self.trailing_bound))
+        return self.accept(self.null.sharpen(x, self.trailing_bound, self.attempt.options.rounds))
 
     def accept(self, x: Array) -> Array:
         self._report("trailing entries", self.null.trailing_error(x), self.trailing_bound)

@@ -11,7 +11,6 @@ from scipy.linalg import get_lapack_funcs
 
 from explorer.arrays import EPS, Array, length
 
-ROUNDS = 20  # of the second step; each one reaches about 14 digits further down the vector
 SOUND = 1e-11  # the residual up to which a vector is a good enough start for the second step
 
 
@@ -62,11 +61,11 @@ class NullVector:
             x = self._iterate(solver, x)
         return x
 
-    def sharpen(self, x: Array, bound: float) -> Array:
+    def sharpen(self, x: Array, bound: float, rounds: int) -> Array:
         """Second step: make the trailing entries accurate relative to their own size."""
         best, least = x, self.trailing_error(x)
         # Further rounds on a poor start would be refinements that n_IR does not allow.
-        for _ in range(ROUNDS if length(self.residual(x)) <= SOUND else 1):
+        for _ in range(rounds if length(self.residual(x)) <= SOUND else 1):
             if least <= bound:
                 break
             d = np.exp2(np.round(np.log2(_scales(x))))

@@ -203,6 +203,12 @@ class Polynomials(Basis):
         return downdating.qr_step(self._recurrence, self._node_to_remove(z))
 
 
+def downdate_in_rounds(basis: Polynomials, z: complex, options: Options) -> Polynomials:
+    """The eigenvector method with `options.rounds`, which only an experiment has reason to set."""
+    node, pole = basis._node_to_remove(z), len(basis) - 2
+    return basis._of(*downdating.downdate(basis._recurrence, node, pole, "eigenvector", options))
+
+
 def _square(A: ArrayLike, name: str, m: int) -> Array:
     A = checks.tidy(checks.numeric(A, f"entries of {name}"))
     if A.shape != (m, m):

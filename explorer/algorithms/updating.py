@@ -5,12 +5,13 @@ clears the second, and a chase restores the Hessenberg form.
 """
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import scipy.linalg
 from numpy.typing import DTypeLike
 
-from explorer.algorithms.accuracy import Accuracy
+from explorer.algorithms.accuracy import Accuracy, blurs_poles
 from explorer.algorithms.poles import (
     as_pair,
     move_to_end,
@@ -142,6 +143,10 @@ def _bordered_state(old: Recurrence, new: Recurrence) -> State:
 def replace_pole(old: Recurrence, position: int, poles: Array) -> tuple[Recurrence, Chase]:
     """The recurrence with these poles, which differ from the old ones at `position`."""
     before, after = old.poles[position].item(), poles[position].item()
+    title = f"Changing pole {position + 1} from {spell(before, 4)} to {spell(after, 4)}"
+    if blurs_poles(old.nodes, np.append(old.poles[position:], after), old.scale):
+        reason = "Relative to the largest node, a pole is too close to a node to be swapped"
+        return rebuild(old, old.nodes, old.weights, poles, reason, title=title)
     work = Workspace(old, poles.dtype)
     move_to_end(work, position, old)
     sweep = raise_pole(work.H, work.K, *as_pair(after, work.dtype), position)
@@ -152,8 +157,20 @@ def replace_pole(old: Recurrence, position: int, poles: Array) -> tuple[Recurren
     new = Recurrence(
         old.nodes, old.weights, poles, work.H, work.K, Qh, old.accuracy.after(old.scale)
     )
-    title = f"Changing pole {position + 1} from {spell(before, 4)} to {spell(after, 4)}"
     return new, work.chase(old.state, new, title=title)
+
+
+def rebuild(
+    old: Recurrence, nodes: Array, weights: Array, poles: Array, reason: str, **about: Any
+) -> tuple[Recurrence, Chase]:
+    """Build afresh where a chase would be inaccurate. `about` holds arguments of `Chase`."""
+    new = build(nodes, weights, poles, old.pencil, keep_q=old.Qh is not None)
+    steps = partial(narration.rebuild, reason)
+    return new, Chase(old.state, steps, pencil=old.pencil, result=new.state, carry=_lost, **about)
+
+
+def _lost(vector: Array, new: complex) -> None:
+    """A rebuild has no rotations for a vector to follow."""
 
 
 def build(nodes: Array, weights: Array, poles: Array, rational: bool, keep_q: bool) -> Recurrence:

@@ -34,7 +34,8 @@ _ALL = [
         "equidistant",
         "Equidistant nodes",
         "Every second node is removed, from both ends inward. The eigenvector method checks "
-        "its residual after every b refinements.",
+        "its residual after every b refinements, and repeats its second step up to 20 times, "
+        "or in 2 rounds at most.",
         lambda full: downdates.equidistant(250 if full else 60),
     ),
     Experiment(

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from explorer.algorithms.polynomials import Polynomials
+from explorer.algorithms.attempt import Options
+from explorer.algorithms.polynomials import Polynomials, downdate_in_rounds
 from explorer.algorithms.rationals import Rationals
 from explorer.arrays import Array
 from explorer.experiments import node_sets
@@ -32,8 +33,12 @@ def _removals(
 
     def walk(options: Mapping[str, Any]) -> Iterator[Stage]:
         basis = start()
+        yield Stage(basis, measured(basis, **metrics))
         for z in nodes:
-            basis = basis.downdate(z, **options)
+            if "rounds" in options:
+                basis = downdate_in_rounds(basis, z, Options(**options))
+            else:
+                basis = basis.downdate(z, **options)
             yield Stage(basis, measured(basis, **metrics))
 
     return [Trial(case, name, len(nodes), partial(walk, how)) for name, how in methods.items()]
@@ -112,7 +117,12 @@ def equidistant(m: int) -> list[Trial]:
     even = given.nodes[1::2]
     inward = np.column_stack([even, even[::-1]]).ravel()[: len(even)]
     methods = _for_matrices("eigenvector, n_IR = 10, b = 5", "eigenvector, n_IR = 10, b = 1")
-    return _removals(partial(_by_arnoldi, given), inward, methods)
+    # The paper does not say how often its second step runs. With two rounds we see its breakdown.
+    two_rounds = {
+        f"eigenvector, n_IR = 10, b = {b}, 2 rounds": {"refinements": 10, "batch": b, "rounds": 2}
+        for b in (5, 1)
+    }
+    return _removals(partial(_by_arnoldi, given), inward, {**methods, **two_rounds})
 
 
 def rational_circle(m: int) -> list[Trial]:
@@ -128,6 +138,7 @@ def rational_window(m: int, slides: int, length: float = 2 * np.pi) -> list[Tria
     def walk(options: Mapping[str, Any]) -> Iterator[Stage]:
         assert given.poles is not None
         basis = start()
+        yield Stage(basis, measured(basis))
         for first in range(0, 2 * slides, 2):
             for j in (first, first + 1):
                 removal = basis = basis.downdate(given.nodes[j], pole=given.poles[j], **options)

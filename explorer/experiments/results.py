@@ -25,7 +25,7 @@ class Results:
         self.experiment, self.full, self.trials = experiment, full, experiment.trials(full)
         self.cases = list(dict.fromkeys(trial.case for trial in self.trials))
         self.methods = list(dict.fromkeys(trial.method for trial in self.trials))
-        self.total = sum(trial.length for trial in self.trials)
+        self.total = sum(trial.length + 1 for trial in self.trials)
         self.points: dict[Trial, list[Measurement]] = {trial: [] for trial in self.trials}
         self._panels: dict[str, dict[str, Panel]] = {case: {} for case in self.cases}
 

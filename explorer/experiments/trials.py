@@ -17,10 +17,10 @@ Values = dict[str, float]
 
 
 class Stage(NamedTuple):
-    """A trial after one more removal or slide."""
+    """A trial at its start, or after one more removal or slide."""
 
     removal: Basis
-    """The result of the stage's last downdate."""
+    """The result of the stage's last downdate, or the starting basis."""
     measure: Callable[[], Values]
     curve: Callable[[], tuple[Array, Array]] | None = None
     """The error of a fit along its window."""
@@ -36,10 +36,10 @@ class Trial:
     walk: Callable[[], Iterator[Stage]]
 
     def stage(self, k: int, tick: Callable[[float], object] = lambda fraction: None) -> Stage:
-        """Stage k, counted from 1."""
+        """Stage k, where 0 is the start."""
         with collected_warnings():
-            for done, stage in enumerate(islice(self.walk(), k), 1):
-                tick(done / k)
+            for done, stage in enumerate(islice(self.walk(), k + 1)):
+                tick(done / max(k, 1))
                 if done == k:
                     return stage
         raise InputError(f"this trial has no stage {k}")
@@ -70,9 +70,9 @@ class Experiment:
 
 
 def run_trials(trials: list[Trial]) -> Iterator[Measurement]:
-    """Walk all the trials abreast, so that their curves grow together."""
+    """Walk all the trials side by side, so that their curves grow together."""
     walks: dict[Trial, Iterator[Stage]] = {trial: trial.walk() for trial in trials}
-    for k in range(1, max(trial.length for trial in trials) + 1):
+    for k in range(max(trial.length for trial in trials) + 1):
         for trial in [trial for trial in walks if k <= trial.length]:
             point = _advance(trial, walks[trial], k)
             if point.breakdown:
@@ -86,7 +86,7 @@ def _advance(trial: Trial, walk: Iterator[Stage], k: int) -> Measurement:
             stage = next(walk)
         except InputError as error:
             return Measurement(trial, k, {}, breakdown=str(error))
-        values = {"discarded": stage.removal.chase.discarded}
+        values = {"discarded": stage.removal.chase.discarded} if k else {}
         for name, value, bound in stage.removal.chase.conditions:
             values |= {f"eigenvector’s {name}": value, f"eigenvector’s {name} bound": bound}
         stride = max(5, ceil(trial.length / SAMPLES)) if len(stage.removal) > CHEAP else 1

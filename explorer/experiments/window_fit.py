@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from explorer.algorithms.basis import Basis
 from explorer.algorithms.downdating import THOROUGH
 from explorer.algorithms.polynomials import Polynomials
 from explorer.algorithms.rationals import Rationals
@@ -31,8 +32,12 @@ def _error_curve(fit: Fit, window: Array) -> tuple[Array, Array]:
     return x, np.abs(fit(x) - f(x))
 
 
-def _measure(fit: Fit, window: Array, twin: Any) -> Values:
+def _measure(fit: Fit, window: Array, twin: Basis) -> Values:
     return {"fit error": float(_error_curve(fit, window)[1].max())} | measured(twin)()
+
+
+def _stage(removal: Basis, twin: Basis, fit: Fit, window: Array) -> Stage:
+    return Stage(removal, partial(_measure, fit, window, twin), partial(_error_curve, fit, window))
 
 
 def _walk(m: int, alpha: int, degree: int, rational: bool, method: str) -> Iterator[Stage]:
@@ -42,6 +47,7 @@ def _walk(m: int, alpha: int, degree: int, rational: bool, method: str) -> Itera
     window = SlidingFit(x[:m], f(x[:m]), degree, poles=poles, method=method)
     # A fit never forms Q, so a twin that does takes the same steps, for the errors that need it.
     twin: Any = Rationals(x[:m], poles=window.basis.poles) if rational else Polynomials(x[:m])
+    yield _stage(twin, twin, window.fit, x[:m])
     passed = 0
     for first in range(2, m, 2):
         for j in (first - 2, first - 1):
@@ -56,8 +62,7 @@ def _walk(m: int, alpha: int, degree: int, rational: bool, method: str) -> Itera
                 window.replace_pole(old, new)
                 twin = twin.replace_pole(old, new)
             passed += 1
-        now = window.fit, x[first : first + m]
-        yield Stage(removal, partial(_measure, *now, twin), partial(_error_curve, *now))
+        yield _stage(removal, twin, window.fit, x[first : first + m])
 
 
 def trials(m: int, polynomial_degree: int) -> list[Trial]:

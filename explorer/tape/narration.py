@@ -328,5 +328,5 @@ def deflate(z: complex, node: int, poles: Array, discarded: float, complaint: st
 
 
 def rebuild(reason: str) -> Steps:
-    text = f"{reason}, so the recurrence is rebuilt from the nodes that remain."
+    text = f"{reason}, so the recurrence is rebuilt from its nodes and weights."
     yield Step("rebuild", phase="rebuilding", text=text)

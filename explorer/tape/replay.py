@@ -96,14 +96,16 @@ class Cursor:
     def _rotate(self, step: Step, saved: _Saved) -> None:
         pair = slice(step.index, step.index + 2)
         s = step.s if self._complex else step.s.real
-        G = np.array([[step.c, s], [-s.conjugate(), step.c]])
+        sines = np.array([[s], [-s.conjugate()]])
         for name in step.rotates:
             if (A := getattr(self.state, name)) is not None:
                 by_columns = name == "Q" or (step.kind == "right" and A.ndim == 2)
                 # Columns are rotated as the rows of the transpose, by the conjugate.
-                lines, rotation = (A.T, G.conj()) if by_columns else (A, G)
+                lines, across = (A.T, sines.conj()) if by_columns else (A, sines)
                 saved.append((lines, (pair,), old := lines[pair].copy()))
-                lines[pair] = rotation @ old
+                if old.ndim == 1:
+                    across = across[:, 0]
+                lines[pair] = step.c * old + _times(across, old[::-1])
 
     def _set(self, step: Step, saved: _Saved) -> None:
         for name, row, column, value in step.sets:
@@ -115,9 +117,19 @@ class Cursor:
             saved.append((A, index, A[index].copy()))
             if name == SHIFTED:
                 assert self.state.K is not None and step.shift is not None
-                A[index] = (step.shift if self._complex else step.shift.real) * self.state.K[index]
+                A[index] = _times(
+                    step.shift if self._complex else step.shift.real, self.state.K[index]
+                )
             else:
                 A[index] = value if self._complex else value.real
+
+
+def _times(z: Array | complex, A: Array) -> Array:
+    """z·A with every product rounded by itself, as in JavaScript.
+
+    BLAS and NumPy's complex product fuse operations, and would cancel to other exact zeros.
+    """
+    return z.real * A + (1j * z.imag) * A if np.iscomplexobj(z) else z * A
 
 
 def _replaced(state: State, step: Step, pencil: bool) -> State:

@@ -1,3 +1,4 @@
+import tracemalloc
 import warnings
 
 import numpy as np
@@ -139,3 +140,60 @@ def test_the_wrong_way_deflates_the_node_and_ruins_the_weights():
     assert abs(end.H[-1, -1] - p.nodes[2]) < 1e-13 and abs(end.H[-1, -2]) < 1e-13
     assert (np.abs(end.weight_vector) > 1e-6).all()
     assert end.errors().weight > 0.1 and end.errors().recurrence < 1e-14
+
+
+@pytest.mark.parametrize("pencil", [False, True])
+@pytest.mark.parametrize("ratio", [3, 20, 1e3])
+def test_outliers_that_leave_one_by_one(ratio, pencil):
+    far = ratio ** np.arange(2, 12 / np.log10(ratio) + 0.1)
+    given = np.append(np.arange(4), far), np.concatenate([np.ones(4), 1e-8 + 0 * far[1:], [1]])
+    start = Rationals(*given, poles=[np.inf] * (3 + len(far))) if pencil else Polynomials(*given)
+    basis = named = start
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        for z in far[::-1]:
+            named = named.downdate(z, method="twisted")
+    assert caught
+    for z in far[::-1]:
+        basis = basis.downdate(z)
+    assert_allclose(np.diag(basis.H @ basis.K.conj().T), 1.5, atol=1e-13)
+
+
+def test_a_heavy_node_leaves_its_light_twin_the_right_weight():
+    p = Polynomials([-0.7, -0.9, -0.7 + 1e-9, 0.1, 0.8], [1, 1, 1e-13, 1e-5, 1e-13])
+    assert distance(p.downdate(-0.7)) < 1e-14
+    with pytest.warns(AccuracyWarning):
+        p.downdate(-0.7, method="twisted")
+
+
+def test_a_named_method_warns_of_an_error_that_it_inherits():
+    with pytest.warns(AccuracyWarning):
+        ruined = Polynomials(*GRADED["falling"]).downdate(LINE[-5], method="explicit")
+    with pytest.warns(AccuracyWarning):
+        ruined.downdate(LINE[0], method="twisted")
+
+
+@pytest.mark.parametrize("seed", [7, 8, 12, 18, 31, 33])
+def test_twisted_does_not_warn_of_a_right_result(seed):
+    nodes = np.random.default_rng(seed).uniform(seed % 2 - 1, 1, 100)
+    p = Polynomials(nodes, keep_q=False)
+    for z in nodes[:-10]:
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            p = p.downdate(z, method="twisted")
+        assert not caught or distance(p) > 1e-13
+    assert distance(p) < 1e-11
+
+
+@pytest.mark.parametrize("grading", [1e3, 1e30, 1e-30])
+def test_graded_weights_on_real_nodes_need_no_matrix(grading):
+    x = np.arange(6000) / 6000
+    p = Polynomials(x, grading**x, keep_q=False)
+    for j in 0, 3000, 5999:
+        p.downdate(x[j])  # compiling takes memory too
+        tracemalloc.start()
+        smaller = p.downdate(x[j])
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        assert peak < 100 * x.nbytes and smaller.chase.method != "rebuild"
+    rebuilt = Polynomials(smaller.nodes, smaller.weights, keep_q=False)
+    assert_allclose(smaller.diagonal, rebuilt.diagonal, atol=1e-11)
+    assert_allclose(smaller.subdiagonal, rebuilt.subdiagonal, atol=1e-11)

@@ -40,14 +40,14 @@ def against_rebuild(name, basis, new, rebuild, target, dense=True):
         f"{whole * 1e3:.0f} ms: {whole / up:.0f} and {whole / down:.0f} times (target {target})"
     )
     if dense:
-        H = np.ascontiguousarray(basis.H)
-        line += f"; a downdate is {down / best(H.copy, 40):.1f} copies of H"
+        copy = best(np.ascontiguousarray(basis.H).copy, 40)
+        line += f"; {up / copy:.1f} and {down / copy:.1f} copies of H"
     print(line, flush=True)
 
 
-def on_circle(m):
+def on_circle(m, keep_q=False):
     nodes = node_sets.roots_of_unity(m).nodes
-    return Polynomials(nodes, keep_q=False)
+    return Polynomials(nodes, keep_q=keep_q)
 
 
 def pencil(m):
@@ -60,12 +60,34 @@ def speeds():
         basis = on_circle(m)
         rebuild = partial(scipy.linalg.hessenberg, bordered(basis.nodes, basis.weights))
         against_rebuild(f"complex, m = {m}", basis, 0.3j, rebuild, target)
+    basis = on_circle(500, keep_q=True)
+    rebuild = partial(scipy.linalg.hessenberg, bordered(basis.nodes, basis.weights), calc_q=True)
+    against_rebuild("complex, m = 500, with Q", basis, 0.3j, rebuild, 30, dense=False)
     basis = Polynomials(node_sets.chebyshev(2000).nodes, keep_q=False)
     rebuild = partial(scipy.linalg.hessenberg, bordered(basis.nodes, basis.weights))
     against_rebuild("real, m = 2000", basis, 0.3, rebuild, 2000, dense=False)
     basis = pencil(500)
     rebuild = partial(rational_arnoldi, basis.nodes, basis.weights, basis.poles)
     against_rebuild("pencil, m = 500", basis, 0.3j, rebuild, 50)
+
+
+def graded():
+    """Removing the lightest of m even nodes, whose weights grow by a factor from end to end."""
+    for m, gradings in (5000, (1e3, 1e10, 1e30)), (50_000, (1e30,)):
+        x = np.arange(m) / m
+        even = best(partial(Polynomials(x, keep_q=False).downdate, 0), 20)
+        for grading in gradings:
+            job = partial(Polynomials(x, grading**x, keep_q=False).downdate, 0)
+            seconds = best(job, 20)
+            tracemalloc.start()
+            method = job().chase.method
+            peak = tracemalloc.get_traced_memory()[1]
+            tracemalloc.stop()
+            print(
+                f"real, m = {m}, weights graded by {grading:.0e}: {seconds * 1e3:.2f} ms and "
+                f"{peak / 1e6:.1f} MB by {method}, {seconds / even:.1f} times equal weights (target 5)",
+                flush=True,
+            )
 
 
 def growth():
@@ -94,6 +116,7 @@ def memory():
 
 def main():
     speeds()
+    graded()
     growth()
     memory()
 

@@ -24,7 +24,7 @@ def test_our_methods_hold_in_every_small_experiment(name):
     for point in run_trials(results.trials):
         results.add(point)
     for trial, points in results.points.items():
-        assert len(points) == trial.length
+        assert [point.k for point in points] == list(range(trial.length + 1))
         errors = [v for k, v in points[-1].values.items() if k.endswith("error") and "fit" not in k]
         warned = any(point.warned for point in points)
         assert len(errors) >= 4 and (warned or max(errors) < 1e-9)
@@ -49,6 +49,17 @@ def test_one_refinement_breaks_down_and_two_do_not():
     assert ends["", "eigenvector, n_IR = 2"]["recurrence error"] < 1e-13
 
 
+def test_with_two_rounds_a_batch_of_one_breaks_down_at_once():
+    trials = {trial.method: trial for trial in EXPERIMENTS["equidistant"].trials(True)}
+    for method, breaks in {
+        "b = 1, 2 rounds": True,
+        "b = 5, 2 rounds": False,
+        "b = 1": False,
+    }.items():
+        error = trials[f"eigenvector, n_IR = 10, {method}"].stage(1).measure()["recurrence error"]
+        assert error > 1e-6 if breaks else error < 1e-13
+
+
 def test_the_rational_window_does_not_drift():
     ends = at_the_end("rational-window", ["implicit", "auto", "eigenvector, right first"])
     assert len(ends) == 3 and all(max(values.values()) < 1e-12 for values in ends.values())
@@ -63,7 +74,7 @@ def test_poles_that_follow_the_window_keep_the_fit():
 def test_a_stage_is_reached_again_to_the_bit():
     trial = downdates.circle(12)[1]
     points = list(run_trials([trial]))
-    assert trial.stage(4).removal.chase.discarded == points[3].values["discarded"]
+    assert trial.stage(4).removal.chase.discarded == points[4].values["discarded"]
     assert len(trial.stage(4).removal) == 8
 
 
@@ -79,7 +90,7 @@ def test_the_command_lists_runs_and_refuses(tmp_path, capsys):
     assert (tmp_path / "out/circle.txt").read_text(encoding="utf-8") in capsys.readouterr().out
     with (tmp_path / "out/circle.csv").open(encoding="utf-8") as file:
         rows = [row for row in csv.DictReader(file) if row["metric"] == "‖HᴴH − I‖"]
-    assert len(rows) == 6 * 20 and all(float(row["value"]) < 1e-13 for row in rows)
+    assert len(rows) == 6 * 21 and all(float(row["value"]) < 1e-13 for row in rows)
     with Image.open(tmp_path / "out/circle.png") as figure:
         assert figure.width > 800
     assert main(["experiment", "square"]) == 2
