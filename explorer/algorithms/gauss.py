@@ -5,13 +5,11 @@ import scipy.linalg
 
 from explorer.algorithms import checks
 from explorer.algorithms.attempt import unit_of
+from explorer.algorithms.evaluation import evaluate
 from explorer.algorithms.recurrence import Bands, Recurrence
-from explorer.algorithms.twisted import twisted_eigenvector
-from explorer.arrays import Array, length
+from explorer.arrays import Array, length, rounding_level
 from explorer.exceptions import InputError
 from explorer.notation import spell
-
-_SMALL = 1e-4  # LAPACK's eigenvectors are right to rounding in the absolute sense only
 
 
 def gauss_rule(recurrence: Recurrence, n: int) -> tuple[Array, Array]:
@@ -31,7 +29,12 @@ def gauss_rule(recurrence: Recurrence, n: int) -> tuple[Array, Array]:
     unit = unit_of(recurrence.scale)
     block = Bands(recurrence.band(0)[:n].real / unit, recurrence.band(-1)[: n - 1].real / unit)
     points, vectors = scipy.linalg.eigh_tridiagonal(*block)
-    first = np.abs(vectors[0])
-    for j in np.flatnonzero(first < _SMALL):
-        first[j] = abs(twisted_eigenvector(block, None, points[j], 1.0)[0][0])
+    # LAPACK's small entries are right in the absolute sense only. So divide each vector's first
+    # large entry by the polynomial of that degree, whose recurrence is stable while it grows.
+    sizes, each = np.abs(vectors), np.arange(n)
+    degrees = (sizes >= 0.1 * sizes.max(axis=0)).argmax(axis=0)
+    with np.errstate(all="ignore"):
+        values = evaluate(block, None, points, int(degrees.max()), 1.0)[each, degrees]
+        first = np.nan_to_num(sizes[degrees, each] / np.abs(values))
+    first = np.where(np.abs(first - sizes[0]) <= rounding_level(n), first, sizes[0])
     return points * unit, (total * first) ** 2

@@ -57,7 +57,7 @@ def twisted_rotations(A: Array) -> tuple[Rotations, int, Array]:
 def twisted_eigenvector(
     H: Array | Bands, K: Array | None, z: complex, unit: float
 ) -> tuple[Array, int]:
-    """The unit right eigenvector, with small leading and trailing entries right, and the twist."""
+    """The unit right eigenvector, with its small trailing entries right, and the twist."""
     G, twist, x = _rotations(H, K, z, unit)
     _unfold(x, G, twist, len(x) - 1)
     return x, twist

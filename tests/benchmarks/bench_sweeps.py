@@ -85,7 +85,8 @@ def graded():
             tracemalloc.stop()
             print(
                 f"real, m = {m}, weights graded by {grading:.0e}: {seconds * 1e3:.2f} ms and "
-                f"{peak / 1e6:.1f} MB by {method}, {seconds / even:.1f} times equal weights (target 5)",
+                f"{peak / 1e6:.1f} MB by {method}, {seconds / even:.1f} times equal "
+                "weights (target 5)",
                 flush=True,
             )
 

@@ -61,6 +61,7 @@ CLAIMS = {
     rf"puts a bulge at {AT}": lambda f, *at: f.entry(f.after, *at) > 10 * DUST,
     rf"puts a tiny entry at {AT}": lambda f, *at: f.entry(f.after, *at) < 2e-12,
     rf"leaves {AT} zero": lambda f, *at: f.entry(f.after, *at) < DUST,
+    rf"nothing to clear at {AT}": lambda f, *at: f.entry(f.before, *at) < DUST,
     rf"clears the bulge at {AT}": lambda f, *at: f.entry(f.before, *at) > 10 * DUST,
     rf"clears the tiny entry at {AT}": lambda f, *at: f.entry(f.before, *at) < 2e-12,
     rf"clears the (?:bulge|tiny entry) at {AT}(?:\.|, and| in H and K| in the .* both)": (
@@ -114,7 +115,13 @@ def chases(seed):
 
 def test_every_claim_is_true_of_its_frames():
     made = set()
-    for chase in (chase for seed in range(16) for chase in chases(seed)):
+    exact = Polynomials.from_matrix(np.roll(np.eye(4), 1, axis=0), [1, 1j, -1, -1j])
+    twice = [
+        b.downdate(z, method="implicit", steps=2).chase
+        for b in (exact, Polynomials([-1, 0, 1]))
+        for z in b.nodes
+    ]
+    for chase in [*twice, *(chase for seed in range(16) for chase in chases(seed))]:
         for i, step in enumerate(chase):
             for claim, holds in CLAIMS.items():
                 if found := re.search(claim, step.text):
