@@ -41,7 +41,7 @@ class Accuracy(NamedTuple):
 
 def has_far_outlier(nodes: Array, scale: float) -> bool:
     """Whether H, whose errors are ε‖H‖, holds most of the nodes to only half of their digits."""
-    return 2 * np.count_nonzero(np.abs(nodes) < 1e-7 * scale) > len(nodes)
+    return 2 * int(np.count_nonzero(np.abs(nodes) < 1e-7 * scale)) > len(nodes)
 
 
 def blurs_poles(nodes: Array, poles: Array, scale: float) -> bool:

@@ -66,14 +66,10 @@ def _bulge(sweep: Sweep, j: int, scale: float) -> str:
 
 
 def _fills(sweep: Sweep, j: int, scale: float) -> str:
-    if not sweep.bulges[j].any():
-        return f"leaves {_at(j + 2, j)} zero"
     return f"puts a {_bulge(sweep, j, scale)} at {_at(j + 2, j)}"
 
 
 def _clears(sweep: Sweep, j: int, scale: float) -> str:
-    if not sweep.bulges[j].any():
-        return f"has nothing to clear at {_at(j + 2, j)}"
     return f"clears the {_bulge(sweep, j, scale)} at {_at(j + 2, j)}"
 
 

@@ -60,8 +60,6 @@ def about(stated, measured):
 CLAIMS = {
     rf"puts a bulge at {AT}": lambda f, *at: f.entry(f.after, *at) > 10 * DUST,
     rf"puts a tiny entry at {AT}": lambda f, *at: f.entry(f.after, *at) < 2e-12,
-    rf"leaves {AT} zero": lambda f, *at: f.entry(f.after, *at) < DUST,
-    rf"nothing to clear at {AT}": lambda f, *at: f.entry(f.before, *at) < DUST,
     rf"clears the bulge at {AT}": lambda f, *at: f.entry(f.before, *at) > 10 * DUST,
     rf"clears the tiny entry at {AT}": lambda f, *at: f.entry(f.before, *at) < 2e-12,
     rf"clears the (?:bulge|tiny entry) at {AT}(?:\.|, and| in H and K| in the .* both)": (
