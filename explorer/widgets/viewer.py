@@ -6,6 +6,7 @@ from typing import Any
 import ipywidgets as widgets
 
 from explorer.algorithms.basis import Basis
+from explorer.debugging import UserChase
 from explorer.player.packing import Flag
 from explorer.tape import Chase
 from explorer.widgets.kit import Message, styled
@@ -77,7 +78,7 @@ def show(chase_or_basis: Chase | Basis, step: int = 0) -> Player:
     Parameters
     ----------
     chase_or_basis : Chase, Polynomials or Rationals
-        Of a basis, the chase that made it is played.
+        Of a basis, the chase that made it is played. In your own chase the first fault is flagged.
     step : int
         The frame to open at.
 
@@ -94,4 +95,6 @@ def show(chase_or_basis: Chase | Basis, step: int = 0) -> Player:
     >>> viewer.step
     2
     """
-    return Player(chase_of(chase_or_basis), step)
+    chase, player = chase_of(chase_or_basis), Player()
+    player.load(chase, step, chase.first_fault() if isinstance(chase, UserChase) else None)
+    return player

@@ -121,9 +121,9 @@ def steps(page, server, name):
     )
 
 
-def last_picture(page):
+def last_picture(page, quiet):
     """Milliseconds from the mouse's release to the last picture, and the number of pictures."""
-    page.wait_for_function("pictures.length && performance.now() - pictures.at(-1) > 700")
+    page.wait_for_function(f"performance.now() - Math.max(released, pictures.at(-1)) > {quiet}")
     return page.evaluate("[Math.max(0, pictures.at(-1) - released), pictures.length]")
 
 
@@ -136,12 +136,12 @@ def edits(page, name, spot=spot):
         page.mouse.move(x - k, y + k / 2)
         page.wait_for_timeout(25)
     page.mouse.up()
-    lag, count = last_picture(page)
+    lag, count = last_picture(page, 1500)
     times = []
     for k in range(3):
         page.evaluate("pictures = []")
         page.mouse.click(*spot(page, 0.05 + 0.45 * k, 0.04))
-        times.append(last_picture(page)[0])
+        times.append(last_picture(page, 300)[0])
     print(
         f"{name}: a new node's picture {statistics.median(times):.0f} ms; a drag of 40 moves "
         f"{count} pictures, the last {lag:.0f} ms after its end"

@@ -94,7 +94,7 @@ export class Board {
   }
 
   /**
-   * @param {Pick<Scene, "tape" | "step" | "t" | "own" | "frame" | "pointer">} scene
+   * @param {Pick<Scene, "tape" | "step" | "t" | "own" | "frame" | "pointer" | "onlyTurned">} scene
    * @param {string[]} names
    * @param {object} [options]
    * @param {boolean} [options.numbers]
@@ -150,7 +150,7 @@ export class Board {
       const geometry = { ...margins, first, rows, columns, high, wide: high };
       const narrow = { columns: 1, wide: thin, left: (lane - thin) / 2 };
       if (high > 0)
-        grid.draw(picture, vector ? { ...geometry, ...narrow } : geometry, numbers, scene.pointer);
+        grid.draw(picture, vector ? { ...geometry, ...narrow } : geometry, numbers, scene);
     }
   }
 }

@@ -5,7 +5,8 @@ import { abs, entry, phase } from "./matrix.js";
 import { formatShort } from "./notation.js";
 import { levelOf } from "./palette.js";
 import { ticks } from "./plot.js";
-/** @import { Cell, Complex, Host, Matrix } from "./types.js" */
+import { drawSigns, square } from "./signs.js";
+/** @import { Cell, Complex, Host, Matrix, Scene } from "./types.js" */
 /** @import { Palette } from "./palette.js" */
 
 export const MOST_DISCS = 32; // rows
@@ -71,10 +72,79 @@ export class Grid {
 
   /**
    * @param {Picture} picture @param {Geometry} geometry @param {boolean} numbers
-   * @param {Cell | null} pointer
+   * @param {Pick<Scene, "pointer" | "onlyTurned">} scene
    */
-  draw(picture, geometry, numbers, pointer) {
-    const { name, matrix: A, vector, marks } = picture;
+  draw(picture, geometry, numbers, { pointer, onlyTurned }) {
+    const { name, matrix: A, vector, marks, norm } = picture;
+    const { first, rows, columns, high, wide } = geometry;
+    const { colours } = this.host;
+    const small = Math.max(rows, columns) <= MOST_DISCS && high >= 6;
+    const partly = onlyTurned && small;
+    if (onlyTurned && marks.rows === undefined && marks.columns === undefined) return;
+    const context = partly
+      ? /** @type {CanvasRenderingContext2D} */ (this.canvas.getContext("2d"))
+      : this.#begin(picture, geometry);
+    if (!A) return;
+
+    let [i0, i1] = [Math.max(first, 0), Math.min(first + rows, A.rows)];
+    let [j0, j1] = [Math.max(this.firstColumn, 0), Math.min(this.firstColumn + columns, A.columns)];
+    if (!vector && !partly) this.#axes(context, i0, i1, j0, j1);
+    const [x0, y0, x1, y1] = [this.x(j0), this.y(i0), this.x(j1), this.y(i1)];
+    /** @type {[number, number, number, number][]} */
+    const pairs = [];
+    if (marks.rows !== undefined) pairs.push([x0, this.y(marks.rows), x1 - x0, 2 * high]);
+    if (marks.columns !== undefined) pairs.push([this.x(marks.columns), y0, 2 * wide, y1 - y0]);
+    context.save();
+    context.beginPath();
+    context.rect(x0 - PADDING, y0 - PADDING, x1 - x0 + 2 * PADDING, y1 - y0 + 2 * PADDING);
+    context.clip();
+    if (partly) {
+      // While a rotation turns, only its two lines are drawn again.
+      context.beginPath();
+      context.rect(...pairs[0]);
+      context.clip();
+      context.clearRect(...pairs[0]);
+      if (marks.rows !== undefined)
+        [i0, i1] = [Math.max(i0, marks.rows), Math.min(i1, marks.rows + 2)];
+      if (marks.columns !== undefined)
+        [j0, j1] = [Math.max(j0, marks.columns), Math.min(j1, marks.columns + 2)];
+    }
+
+    const found = marks.band ? bulges(A, marks.band, norm, small ? Infinity : MOST_RINGS) : [];
+    context.fillStyle = `${colours.active}1c`;
+    for (const pair of pairs) context.fillRect(...pair);
+    if (small) {
+      context.fillStyle = colours.line;
+      for (let i = i0 + 1; i < i1; i++) context.fillRect(x0, this.y(i) - 0.5, x1 - x0, 1);
+      for (let j = j0 + 1; j < j1; j++) context.fillRect(this.x(j) - 0.5, y0, 1, y1 - y0);
+      const isBulge = new Set(found.map(([i, j]) => i * A.columns + j));
+      for (let i = i0; i < i1; i++) {
+        for (let j = j0; j < j1; j++) {
+          const bulge = isBulge.has(i * A.columns + j);
+          this.#cell(context, i, j, entry(A, i, j), norm, bulge, numbers && high >= 22);
+        }
+      }
+    } else if (vector) this.#bars(context, A, norm);
+    else this.#paint(context, A, norm);
+
+    context.lineWidth = 1;
+    context.strokeStyle = `${colours.muted}99`;
+    context.strokeRect(x0, y0, x1 - x0, y1 - y0);
+    context.lineWidth = small ? Math.max(2, high / 28) : 1.5;
+    context.strokeStyle = colours.active;
+    for (const pair of pairs) context.strokeRect(...pair);
+    drawSigns(context, this, marks, small ? [] : found);
+    if (pointer?.name === name) {
+      context.strokeStyle = colours.accent;
+      if (pointer.row < 0) context.strokeRect(this.x(pointer.column), y0, wide, y1 - y0);
+      else square(context, this, pointer.row, pointer.column, 1);
+    }
+    context.restore();
+  }
+
+  /** An empty canvas of the right size, with its title.
+   * @param {Picture} picture @param {Geometry} geometry */
+  #begin({ name, title, matrix: A, vector }, geometry) {
     const { first, rows, columns, high, wide, left, top, bottom } = geometry;
     const { colours } = this.host;
     Object.assign(this, { name, geometry, firstColumn: vector ? 0 : first });
@@ -83,62 +153,19 @@ export class Grid {
     const height = top + rows * high + bottom;
     Object.assign(this.canvas.style, { width: `${width}px`, height: `${height}px` });
     this.canvas.className = vector ? "chase-vector" : "chase-matrix";
-    this.canvas.ariaLabel = `${picture.title}, ${this.shape.join(" by ")}`;
+    this.canvas.ariaLabel = `${title}, ${this.shape.join(" by ")}`;
     const context = prepare(this.canvas, width, height);
     context.textAlign = "center";
     context.fillStyle = colours.ink;
     context.font = `600 ${0.64 * top}px ${FONT}`;
-    context.fillText(picture.title, left + (columns * wide) / 2, 0.44 * top, width);
-    if (!A) return;
-
-    const [i0, i1] = [Math.max(first, 0), Math.min(first + rows, A.rows)];
-    const [j0, j1] = [
-      Math.max(this.firstColumn, 0),
-      Math.min(this.firstColumn + columns, A.columns),
-    ];
-    if (!vector) this.#axes(context, i0, i1, j0, j1);
-    const [x0, y0, x1, y1] = [this.x(j0), this.y(i0), this.x(j1), this.y(i1)];
-    context.beginPath();
-    context.rect(x0 - PADDING, y0 - PADDING, x1 - x0 + 2 * PADDING, y1 - y0 + 2 * PADDING);
-    context.clip();
-
-    const small = Math.max(rows, columns) <= MOST_DISCS && high >= 6;
-    const found = marks.band
-      ? bulges(A, marks.band, picture.norm, small ? Infinity : MOST_RINGS)
-      : [];
-    context.fillStyle = `${colours.active}1c`;
-    const pairs = [];
-    if (marks.rows !== undefined) pairs.push([x0, this.y(marks.rows), x1 - x0, 2 * high]);
-    if (marks.columns !== undefined) pairs.push([this.x(marks.columns), y0, 2 * wide, y1 - y0]);
-    for (const [x, y, w, h] of pairs) context.fillRect(x, y, w, h);
-    if (small) {
-      for (let i = i0 + 1; i < i1; i++)
-        stroke(context, colours.line, 1, [x0, this.y(i)], [x1, this.y(i)]);
-      for (let j = j0 + 1; j < j1; j++)
-        stroke(context, colours.line, 1, [this.x(j), y0], [this.x(j), y1]);
-      const isBulge = new Set(found.map(([i, j]) => i * A.columns + j));
-      for (let i = i0; i < i1; i++) {
-        for (let j = j0; j < j1; j++) {
-          const bulge = isBulge.has(i * A.columns + j);
-          this.#cell(context, i, j, entry(A, i, j), picture.norm, bulge, numbers && high >= 22);
-        }
-      }
-    } else if (vector) this.#bars(context, A, picture.norm);
-    else this.#paint(context, A, picture.norm);
-
-    context.lineWidth = 1;
-    context.strokeStyle = `${colours.muted}99`;
-    context.strokeRect(x0, y0, x1 - x0, y1 - y0);
-    context.lineWidth = small ? Math.max(2, high / 28) : 1.5;
-    context.strokeStyle = colours.active;
-    for (const [x, y, w, h] of pairs) context.strokeRect(x, y, w, h);
-    if (marks.changed) this.#outline(context, marks.changed.re, A.columns);
-    this.#signs(context, marks, small ? [] : found);
-    if (pointer?.name === name) {
-      context.strokeStyle = colours.accent;
-      if (pointer.row < 0) context.strokeRect(this.x(pointer.column), y0, wide, y1 - y0);
-      else this.#square(context, pointer.row, pointer.column, 1);
+    context.fillText(title, left + (columns * wide) / 2, 0.44 * top, width);
+    if (first < 0 || !A) {
+      // Shade what has been dropped, or is still to come.
+      context.fillStyle = `${colours.line}66`;
+      context.fillRect(left, top, columns * wide, rows * high);
+      if (A) context.clearRect(this.x(0), this.y(0), width, height);
     }
+    return context;
   }
 
   /** @param {CanvasRenderingContext2D} context
@@ -231,75 +258,5 @@ export class Grid {
       context.fillStyle = this.host.palette?.css[levelOf(size / norm)] ?? "";
       context.fillRect(this.x(0), this.y(i), wide, Math.max(high, 3));
     }
-  }
-
-  /** The border of a set of cells.
-   * @param {CanvasRenderingContext2D} context @param {Float64Array} places @param {number} columns */
-  #outline(context, places, columns) {
-    const inside = new Uint8Array((this.shape[0] + 1) * columns);
-    for (const k of places) inside[k] = 1;
-    const { wide, high } = this.geometry;
-    context.beginPath();
-    for (const k of places) {
-      const j = k % columns;
-      const [x, y] = [this.x(j), this.y((k - j) / columns)];
-      if (!inside[k - columns]) context.rect(x, y, wide, 0);
-      if (!inside[k + columns]) context.rect(x, y + high, wide, 0);
-      if (j === 0 || !inside[k - 1]) context.rect(x, y, 0, high);
-      if (j === columns - 1 || !inside[k + 1]) context.rect(x + wide, y, 0, high);
-    }
-    context.stroke();
-  }
-
-  /** @param {CanvasRenderingContext2D} context
-   * @param {number} i @param {number} j @param {number} part Of a cell. */
-  #square(context, i, j, part) {
-    const [w, h] = [this.geometry.wide, this.geometry.high].map((side) =>
-      Math.max(part * side, 13),
-    );
-    context.strokeRect(this.x(j + 0.5) - w / 2, this.y(i + 0.5) - h / 2, w, h);
-  }
-
-  /** @param {CanvasRenderingContext2D} context @param {import("./marks.js").Marks} marks
-   * @param {number[][]} rings */
-  #signs(context, { next = [], cleared = [], faults = [], picked = [], travelling }, rings) {
-    const { colours } = this.host;
-    const { high } = this.geometry;
-    context.strokeStyle = colours.bulge;
-    for (const [i, j] of rings) {
-      circle(context, this.x(j + 0.5), this.y(i + 0.5), Math.max(high / 2, 9));
-      context.stroke();
-    }
-    context.strokeStyle = colours.cleared;
-    for (const [i, j] of cleared) {
-      circle(context, this.x(j + 0.5), this.y(i + 0.5), Math.max(0.3 * high, 4));
-      context.stroke();
-    }
-    if (travelling !== undefined) {
-      const [x, y, r] = [
-        this.x(travelling + 0.5),
-        this.y(travelling + 1.5),
-        Math.max((travelling % 1 ? 0.2 : 0.56) * high, travelling % 1 ? 6 : 11),
-      ];
-      const corners = [
-        [x - r, y],
-        [x, y - r],
-        [x + r, y],
-        [x, y + r],
-      ];
-      stroke(context, colours.travelling, context.lineWidth, ...corners, ...corners.slice(0, 2));
-      context.fillStyle = colours.travelling;
-      if (travelling % 1) context.fill(); // halfway between two cells
-    }
-    context.strokeStyle = colours.fault;
-    context.lineWidth += 1;
-    for (const [i, j] of faults) this.#square(context, i, j, 0.94);
-    context.strokeStyle = colours.accent;
-    for (const [i, j] of picked) this.#square(context, i, j, 1);
-    context.lineWidth -= 1.5;
-    context.strokeStyle = colours.ink;
-    context.setLineDash([4, 3]);
-    for (const [i, j] of next) this.#square(context, i, j, 0.9);
-    context.setLineDash([]);
   }
 }

@@ -69,7 +69,10 @@ export function menu(host, label, ...children) {
 
 /** Leaves the element alone if it says so already. @param {Node} el @param {string} text */
 export function setText(el, text) {
-  if (el.textContent !== text) el.textContent = text;
+  if (el.textContent === text) return;
+  if (text && el.firstChild instanceof Text && el.firstChild === el.lastChild)
+    el.firstChild.data = text;
+  else el.textContent = text;
 }
 
 /** A function that refills `el` only when its key changes. @param {HTMLElement} el */

@@ -34,6 +34,7 @@ export class Player {
   #motion = null;
   #timer = 0;
   #request = 0;
+  #stale = true;
   #disposal = new AbortController();
   /** @type {Map<Element, {width: number, height: number}>} */ #sizes = new Map();
   step = 0;
@@ -166,21 +167,30 @@ export class Player {
 
   /** Draws in the next animation frame, however often it is called. */
   redraw() {
-    this.#request ||= requestAnimationFrame(() => this.draw());
+    this.#stale = true;
+    this.#request ||= requestAnimationFrame(() => this.#draw());
   }
 
   draw() {
+    this.#stale = true;
+    this.#draw();
+  }
+
+  #draw() {
     cancelAnimationFrame(this.#request);
     this.#request = 0;
     if (!this.replay) return;
-    const style = getComputedStyle(this.el);
-    for (const name of COLOURS) this.colours[name] = style.getPropertyValue(`--chase-${name}`);
-    const dark = style.colorScheme === "dark";
-    if (this.palette?.dark !== dark) this.palette = new Palette(this.replay.tape.palette, dark);
     const scene = this.#scene(this.replay);
-    this.el.classList.toggle("chase-waiting", !this.replay.holds(this.step));
-    for (const view of this.shown) view.draw(scene);
-    if (this.#motion) this.redraw();
+    this.#stale = false;
+    if (!scene.onlyTurned) {
+      const style = getComputedStyle(this.el);
+      for (const name of COLOURS) this.colours[name] = style.getPropertyValue(`--chase-${name}`);
+      const dark = style.colorScheme === "dark";
+      if (this.palette?.dark !== dark) this.palette = new Palette(scene.tape.palette, dark);
+      this.el.classList.toggle("chase-waiting", !this.replay.holds(this.step));
+    }
+    for (const view of this.shown) if (!(view.steady && scene.onlyTurned)) view.draw(scene);
+    if (this.#motion) this.#request ||= requestAnimationFrame(() => this.#draw());
   }
 
   /** @param {Replay} replay @returns {Scene} */
@@ -189,15 +199,25 @@ export class Player {
     if (this.#motion) {
       const { start, duration, back } = this.#motion;
       const part = (performance.now() - start) / duration;
-      if (part < 1)
-        [step, t] = [this.#motion.step, (1 + (back ? 1 : -1) * Math.cos(Math.PI * part)) / 2];
+      const eased = (1 + (back ? 1 : -1) * Math.cos(Math.PI * part)) / 2;
+      if (part < 1) [step, t] = [this.#motion.step, Math.min(eased, 1 - Number.EPSILON)];
       else [this.#motion, this.own] = [null, back ? null : this.own];
     }
-    const { own, xRange, step: goal } = this;
+    const { own, step: goal } = this;
     const frame = own ? turned(own, t) : replay.turning(step, t);
-    const rest = replay.seek(goal);
-    const pointer = this.hovered ?? this.pinned;
-    return { tape: replay.tape, replay, goal, step, t, frame, rest, own, pointer, xRange };
+    return {
+      tape: replay.tape,
+      replay,
+      goal,
+      step,
+      t,
+      frame,
+      own,
+      onlyTurned: t < 1 && !this.#stale,
+      rest: replay.seek(goal),
+      pointer: this.hovered ?? this.pinned,
+      xRange: this.xRange,
+    };
   }
 
   #stop() {

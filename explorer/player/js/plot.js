@@ -36,9 +36,10 @@ export class LogPlot {
 
   /**
    * Values beyond `low` and `high`, such as zero, are drawn on the edge. NaN leaves a gap.
-   * @param {{series: Series[], length: number, step: number, low?: number, high?: number}} plot
+   * @param {{series: Series[], length: number, step: number, low?: number, high?: number,
+   *   noun?: string}} plot
    */
-  draw({ series, length, step, low = 1e-18, high = 10 }) {
+  draw({ series, length, step, low = 1e-18, high = 10, noun = "step" }) {
     const { context, width, height } = this.surface.begin();
     const { colours } = this.host;
     const [bottom, top] = [Math.log10(low), Math.log10(high)];
@@ -60,7 +61,7 @@ export class LogPlot {
       stroke(context, colours.line, 1, [MARGIN.left, level], [right, level]);
       context.fillText(power ? `1e${power}` : "1", MARGIN.left - 4, level);
     }
-    context.fillText("step", MARGIN.left - 8, height - 6);
+    context.fillText(noun, MARGIN.left - 6, height - 6, MARGIN.left - 6);
     context.textAlign = "center";
     for (const at of ticks(0, length, width / 55, 1)) context.fillText(`${at}`, x(at), height - 6);
     if (low < Number.EPSILON && Number.EPSILON < high) {

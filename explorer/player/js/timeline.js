@@ -22,13 +22,30 @@ export function timeline(host) {
     slider.title = `${sentence}\n[ is a rotation of two rows, and ] of two columns. Click to go there.`;
   });
 
+  /** @type {unknown[]} What the diagram was last drawn from. */
+  let drawn = [];
+
   /** @param {Scene} scene */
-  function draw({ tape, goal }) {
+  function draw({ tape, goal: step }) {
     slider.max = `${tape.length}`;
-    slider.value = `${goal}`;
-    slider.ariaValueText = `${goal} of ${tape.length}`;
+    slider.value = `${step}`;
+    slider.ariaValueText = `${step} of ${tape.length}`;
+    const { colours, yourTurn } = host;
+    // A crowded diagram is slow to draw, and does not show how far the chase has come.
+    const crowded = tape.length > surface.size.width / 5 && !yourTurn;
+    const goal = crowded ? 0 : step;
+    const key = [
+      tape,
+      tape.fault,
+      goal,
+      yourTurn,
+      colours.ink,
+      surface.size.width,
+      surface.size.height,
+    ];
+    if (key.every((part, k) => part === drawn[k])) return;
+    drawn = key;
     const { context, width, height } = surface.begin();
-    const { colours } = host;
     const gap = (width - 2 * INSET) / (tape.length || 1);
     const rows = Math.max(tape.start.H.rows, 2);
     const tall = Math.max((height - 6) / (rows - 1), 11);
@@ -47,7 +64,7 @@ export function timeline(host) {
         const x = INSET + (k + 1) * gap;
         if (k < goal !== done) return;
         if (!isRotation(step) && gap >= 5) context.rect(x - 1, height / 2 - 1, 2, 2);
-        if (!isRotation(step) || (host.yourTurn && !done)) return;
+        if (!isRotation(step) || (yourTurn && !done)) return;
         const y = 3 + ((height - 6 - tall) * step.index) / Math.max(rows - 2, 1);
         const side = step.kind === "left" ? tip : -tip;
         context.moveTo(x + side, y);

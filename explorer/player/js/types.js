@@ -70,6 +70,7 @@
  * @property {number} goal The step that the user has asked for.
  * @property {number} step The step whose rotation is turning: `goal`, or one more on the way back.
  * @property {number} t How far it has turned, from 0 to 1.
+ * @property {boolean} onlyTurned Nothing but t has changed since the last drawing.
  * @property {Frame} frame Turned by t.
  * @property {Frame} rest The frame at `goal`.
  * @property {Move | null} own The student's own move, if that is what `frame` shows.
@@ -84,6 +85,7 @@
  * @property {string} name
  * @property {"beside" | "under" | "centre" | "side" | "controls"} area
  * @property {HTMLElement} el
+ * @property {boolean} [steady] It does not depend on t, and rests while a rotation turns.
  * @property {(tape: Tape) => boolean} load Says whether the view has anything to show.
  * @property {(scene: Scene) => void} draw
  */

@@ -160,6 +160,7 @@ export function matricesView(host) {
 
     const read = readCell(scene, names);
     setText(value, read || "Point at an entry to read it.");
+    if (scene.onlyTurned) return;
     value.classList.toggle("chase-aside", !read);
     key.draw(signs, !written && rows <= MOST_DISCS && needle);
     const defined = names

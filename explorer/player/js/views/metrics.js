@@ -86,6 +86,7 @@ export function metricsView(host) {
     pen.style.borderTop = `2px ${error.dashes ? "dashed" : "solid"} ${error.colour ?? "var(--chase-bulge)"}`;
     const small = element("small", "", error.meaning, more);
     const el = element("div", "", pen, element("b", "", error.name), value, small);
+    el.title = error.meaning;
     return { ...error, el, value, more };
   });
   const conditions = element("table", "chase-conditions");
@@ -117,6 +118,7 @@ export function metricsView(host) {
     fillConditions(listed, () => conditionRows(listed));
     all.hidden = known.length < 2 && !tape.conditions.length;
     el.classList.toggle("chase-open", open);
+    el.classList.toggle("chase-many", shown.length > 2);
     const series = shown.map(({ name, colour, dashes }) => ({
       ...curve(readings, name),
       colour: colour ?? host.colours.bulge,
@@ -127,5 +129,12 @@ export function metricsView(host) {
 
   const head = element("div", "chase-head", element("h2", "", "Errors"), all);
   const el = element("section", "chase-panel chase-metrics", head, plot.el, list);
-  return { name: "metrics", area: "side", el, load: (tape) => tape.start.H.rows > 0, draw };
+  return {
+    name: "metrics",
+    area: "side",
+    steady: true,
+    el,
+    load: (tape) => tape.start.H.rows > 0,
+    draw,
+  };
 }

@@ -19,6 +19,7 @@ export function narrationView(host) {
   return {
     name: "narration",
     area: "controls",
+    steady: true,
     el,
     load: (tape) => tape.start.H.rows > 0,
     draw({ tape, goal }) {

@@ -64,7 +64,7 @@ export function planeView(host) {
     unit = Math.min((right - left) / 2 / box.wide, (floor - top) / 2 / box.high);
     if (!(unit > 0)) return;
     const [across, up] = [(right - left) / 2 / unit, (floor - top) / 2 / unit];
-    scene.xRange = [box.x - across, box.x + across];
+    host.xRange = scene.xRange = [box.x - across, box.x + across];
     /** @param {Complex} z */
     const at = (z) => [
       (left + right) / 2 + (z.re - box.x) * unit,
@@ -155,6 +155,7 @@ export function planeView(host) {
   return {
     name: "plane",
     area: "beside",
+    steady: true,
     el: element(
       "section",
       "chase-panel chase-points",

@@ -1,5 +1,5 @@
 // The two entries that chose a rotation, as an arrow that turns onto its axis.
-import { circle, element, filler, Surface, setText, stroke } from "../dom.js";
+import { circle, element, Surface, setText, stroke } from "../dom.js";
 import { abs } from "../matrix.js";
 import { entryName, formatNumber } from "../notation.js";
 import { isRotation, pairOf, turned, valueAt } from "../replay.js";
@@ -9,7 +9,10 @@ import { isRotation, pairOf, turned, valueAt } from "../replay.js";
 export function rotationView(host) {
   const surface = new Surface(host);
   const [title, note, table] = [element("h2"), element("p"), element("table")];
-  const fill = filler(table);
+  const cells = /** @type {const} */ (["th", "td", "td"]).map((tag) =>
+    [0, 1, 2].map(() => element(tag)),
+  );
+  table.append(...cells.map((row) => element("tr", "", ...row)));
 
   /** Real entries keep their signs; of complex ones the sizes are drawn.
    * @param {Complex[][]} pairs Before and now. @param {string[]} names @param {string} colour */
@@ -63,9 +66,9 @@ export function rotationView(host) {
         ? pairOf({ before: frame, step: rotation })
         : replay.pairs[step];
     setText(title, ahead ? "The next rotation" : "This rotation");
+    table.hidden = !pair;
     if (!pair) {
       surface.begin();
-      fill(null, () => []);
       return setText(
         note,
         step ? "This step rotates nothing." : "A rotation mixes two rows or two columns.",
@@ -93,14 +96,9 @@ export function rotationView(host) {
         formatNumber(z, z.im ? 2 : 3).replaceAll(" ", ""),
       ),
     ]);
-    fill([rows, t < 1], () => [
-      element(
-        "tr",
-        "",
-        ...["", "before", t < 1 ? "now" : "after"].map((text) => element("th", "", text)),
-      ),
-      ...rows.map((row) => element("tr", "", ...row.map((text) => element("td", "", text)))),
-    ]);
+    [["", "before", t < 1 ? "now" : "after"], ...rows].forEach((row, i) => {
+      for (const [j, text] of row.entries()) setText(cells[i][j], text);
+    });
   }
 
   const el = element("section", "chase-panel chase-rotation", title, surface.el, table, note);

@@ -77,6 +77,7 @@ export function transportView(host) {
   return {
     name: "transport",
     area: "controls",
+    steady: true,
     el: element(
       "div",
       "chase-transport",

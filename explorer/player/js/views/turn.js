@@ -111,6 +111,7 @@ export function turnView(host) {
   return {
     name: "turn",
     area: "controls",
+    steady: true,
     el,
     load(tape) {
       if (tape !== loaded || !host.yourTurn) said = null;
