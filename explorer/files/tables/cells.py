@@ -10,6 +10,7 @@ from explorer.files.tables.numerals import readings
 LONGEST_VALUE = 120
 _MISSING = {"", "missing", "nil", "none", "null", "\\n"}
 _MISSING |= {"nan", "nat", "na", "n/a", "n.a", "#n/a", "#nv", "<na>"}
+_FAILED_NUMBER = re.compile(r"(?i:[-+]?inf(inity)?)|#[A-Z/1]+[!?]")  # no name, so it is refused
 _DIGIT = re.compile(r"\d")
 _DIGITS_TO_ONE = bytes.maketrans(b"023456789", b"1" * 9)
 
@@ -48,7 +49,9 @@ def shape_of(row: list[str]) -> str:
 @lru_cache(maxsize=2**17)
 def _letter(encoded: bytes) -> str:
     cell = encoded.decode()
-    return "v" if is_value(cell) else "-" if is_missing(cell) else "w"
+    if is_value(cell) or _FAILED_NUMBER.fullmatch(cell):
+        return "v"
+    return "-" if is_missing(cell) else "w"
 
 
 def is_labelled(shape: str) -> bool:

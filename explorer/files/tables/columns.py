@@ -199,14 +199,17 @@ class Columns:
 
     def _counts(self, column: int) -> int | None:
         """The first number of a column that goes up by one in each of the first rows."""
-        cells = [cell(row, column) for row in self._rows[:100]]
-        first = int(cells[0]) if re.fullmatch("[0-9]{1,18}", cells[0]) else 0
+        cells = [text for row in self._rows[:100] if not is_missing(text := cell(row, column))]
+        if not cells or not re.fullmatch("[0-9]{1,18}", cells[0]):
+            return None
+        first = int(cells[0])
         return first if cells == [str(first + k) for k in range(len(cells))] else None
 
     def _is_counter(self, column: int) -> bool:
         """In a short table a measurement may go up by one too, so its place or name must agree."""
         if _COUNTER.fullmatch(_folded(cell(self._given, column)) or "?"):
-            return bool((np.diff(self._numbers(column)) % 1 == 0).all())
+            steps = np.diff(numbers := self._numbers(column))[~np.isnan(numbers[1:] + numbers[:-1])]
+            return bool(len(steps) and ((steps >= 1) & (steps % 1 == 0)).all())
         is_likely = column == self.usable[0] or len(self._rows) >= 100
         return is_likely and self._counts(column) is not None
 

@@ -37,7 +37,9 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
         raise InputError(f"there is no encoding called {encoding!r}") from None
     except ValueError:
         if encoding:
-            raise InputError(f"the file is not valid {encoding}, or is cut short") from None
+            raise InputError(
+                f"the file is not valid {encoding}, or is cut short: see --encoding"
+            ) from None
         guess = _guess(data)
         text = data.decode(guess, "replace")
     if len(re.findall(r"[\x01-\x08\x0e-\x19]", text[:_SAMPLE])) > 2 + len(text[:_SAMPLE]) / 50:

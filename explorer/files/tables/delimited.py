@@ -98,7 +98,9 @@ def _quoted_row(
     number: int, line: str, rest: Iterator[tuple[int, str]], separator: str
 ) -> list[str]:
     """A row with quotes, which takes more lines from `rest` while a cell is open."""
-    unclosed = InputError(f"line {number} opens a quote that is never closed")
+    unclosed = InputError(
+        f"line {number} opens a quote that is never closed: mend it, or --skip it"
+    )
 
     def lines() -> Iterator[str]:
         yield line

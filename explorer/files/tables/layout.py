@@ -70,12 +70,12 @@ class Layout:
             shapes = Counter(free)
             if "v" not in (usual := _usual(shapes)):
                 return
-            role = {shape: self._role(shape, usual) for shape in shapes}
+            role = {shape: self._role(shape, usual) for shape in shapes} | {"": "T"}
             roles = "".join(map(role.__getitem__, free))
             for found in re.finditer("(?<![DFO])[FO]*+D[DFO]*", roles):
                 _check_count(count := count + 1)
                 start, stop = self._edges(roles, *found.span(), usual)
-                free[start:stop] = ["w"] * (stop - start)
+                free[start:stop] = [""] * (stop - start)
                 yield self._block(start, stop)
 
     def _role(self, shape: str, usual: str) -> str:

@@ -60,6 +60,7 @@ LINES += ["Year,Month,v", "2020,1,4", "2020,Mai,4", "3 mai 2020,1", "##=(XY..XY)
 def test_any_layout(lines, skip, number, x, imag):
     with contextlib.suppress(InputError):
         table = TableFile("\n".join(lines).encode(), skip=skip).table(number, x)
+        assert table.lines == sorted(table.lines)
         series = table.series(x, imag=imag)
         assert len(series.x) == len(series.y) > 0
         assert np.isfinite(series.y).all()
@@ -69,6 +70,16 @@ def test_any_layout(lines, skip, number, x, imag):
 @given(st.sampled_from(WHOLE), cells, st.sampled_from([None, "dmy", "ymd"]))
 def test_any_cell_in_a_column(usual, odd, order):
     use(f"x;y\n{usual};1\n{usual};2\n{odd};3".encode(), date_order=order)
+
+
+@settings(quickly, max_examples=60)
+@given(
+    st.lists(st.sampled_from([[1, 2], [3.5, 4], ["Total", 5], ["a", "b"], ["a"], []]), max_size=8)
+)
+def test_no_row_of_a_workbook_is_taken_twice(rows):
+    with contextlib.suppress(InputError):
+        lines = TableFile(xlsx(rows)).table("all").lines
+        assert lines == sorted(set(lines))
 
 
 @settings(quickly, max_examples=60)

@@ -107,6 +107,7 @@ def test_marks_are_named_and_the_user_has_the_last_word():
     "text",
     [
         "#,When,Level\n" + lines("{},{},{}", range(1, 5), DAYS, Y),
+        "No,When,Level\n-,-,-\n" + lines("{},{},{}", range(1, 5), DAYS, Y),
         "Shed,When,Level,Serial\n" + lines("{},{},{},", range(51, 55), DAYS, Y),
         "STAMP,RECORD,Level\nTS,RN,Volts\n,,Avg\n" + lines("{},{},{}", DAYS, range(71, 75), Y),
         "Site;Datum;Level\n" + lines("12;{};{}", [day.replace("-", "") for day in DAYS], Y),
@@ -129,6 +130,7 @@ def test_columns_that_the_user_joins_or_keeps_apart():
     assert np.array_equal(read(text, "b+a").x, months)
     assert np.array_equal(read(text, "2+1").x, months)
     assert read("Year,Month,v\n1990,11,1\n1991,1,2\n", "Year", "v").x.tolist() == [1990, 1991]
+    assert read("When,n,v\n" + lines("{},{},{}", DAYS, [4, 9, 2, 6], Y)).y_name == "n"
     assert read("a+b,v\n5,1\n6,2\n", "a+b").x.tolist() == [5, 6]
 
 

@@ -88,6 +88,7 @@ def with_parts(book, parts):
             [["Notes"]],
             [["Title"], [], [None, "time", "température"], *zip([None] * 3, X, Y, strict=True)],
         ),
+        xlsx([["time", "température"], *zip(X, Y, strict=True), ["Total", 5]]),
     ],
     ids=lambda saved: "",
 )
@@ -242,6 +243,7 @@ def test_rows_left_out_are_counted_with_their_reason():
         ("Year,Month,v\n2020,1,1\n2020,2,2\n2020,3,2\n2020,13,3\n", "line 5.*no date"),
         (column("1 listopad 2020", "2 listopad 2020"), "different months"),
         ("##XYDATA=(X++(Y..Y))\n400 1 2 3\n403 4 5 6\n", "line 1 .*many y.*--skip 1"),
+        ("y\n#DIV/0!\n2\n3\n", "line 2, column 1"),
         ("", "empty"),
         ("x,y\n", "no row holds two numbers"),
         (b"\xd0\xcf\x11\xe0" + bytes(99), "old or password-protected"),
