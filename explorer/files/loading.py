@@ -36,7 +36,7 @@ def load_chase(source: str | os.PathLike[str] | bytes) -> Chase:
     >>> from explorer import Polynomials
     >>> from explorer.files.exports import chase_npz
     >>> load_chase(chase_npz(Polynomials([-1, 0]).update(1).chase)).title
-    'Adding the node 1'
+    'Adding the node at 1'
     """
     return load_with_step(source)[0]
 

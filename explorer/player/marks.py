@@ -1,53 +1,29 @@
-"""What is marked and said at one step of a chase, on the page and in exported pictures."""
+"""What a slide marks at one step of a chase, by the rules of js/marks.js and js/poles.js."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from explorer.arrays import Array
+from explorer.debugging import Fault
 from explorer.player.colours import scale_of
-from explorer.tape import Chase, Frame, Step, steps
+from explorer.tape import Chase, Frame, Step
+from explorer.tape.steps import SHIFTED
 
-MOST_RINGS = 40
-DUST = 1e-14  # times the norm: a smaller entry below the subdiagonal is no bulge
-ACTIVE, BULGE, SEAT = "#f08c00", "#f72c7b", "#00b3a4"
-SHIFTED = "H − zK"
-VECTOR_NAMES = {"weight_vector": "Qᴴw", "eigenvector": "x"}
-
-
-@dataclass(frozen=True)
-class Marks:
-    """All positions count from 0."""
-
-    rows: int | None = None  # the first of the two rows that were just rotated
-    columns: int | None = None
-    changed: Array | None = None  # a mask, where the step is a snapshot and no rotation
-    targets: tuple[tuple[str, int, int], ...] = ()  # what the next step clears, as in Step.clears
-    seat: int | None = None  # the subdiagonal position of the travelling pole or shift
-    bulge: bool = True  # whether entries below the subdiagonal are ringed
-
-
-def bulge_entries(matrix: Array, norm: float) -> list[tuple[int, int]]:
-    """The largest entries below the subdiagonal that stand out from rounding dust."""
-    rows, columns = np.nonzero(np.tril(matrix != 0, -2))
-    sizes = np.nan_to_num(np.abs(matrix[rows, columns]))
-    floor = max(DUST * norm, 1e-5 * sizes.max(initial=0))
-    largest = np.argsort(sizes)[::-1][:MOST_RINGS]
-    return [(int(rows[k]), int(columns[k])) for k in largest if sizes[k] > floor]
-
+DUST = 1e-14  # times the norm: a smaller entry outside the band is no bulge
 
 # The colours of css/player.css in its light theme.
 INK, MUTED, LINE, ACCENT, POLE = "#1d2939", "#566175", "#d9dee7", "#244c98", "#b3450c"
-TRAVELLING, CLEARED, FAULT = "#00b3a4", "#2f9e44", "#d11a2a"
+ACTIVE, BULGE, TRAVELLING, CLEARED, FAULT = "#f08c00", "#f72c7b", "#00b3a4", "#2f9e44", "#d11a2a"
 INKS = (INK, MUTED, ACCENT, POLE, ACTIVE, BULGE, TRAVELLING, CLEARED, FAULT)
-SYMBOLS = {steps.SHIFTED: "H − zK", "weight_vector": "Qᴴw", "eigenvector": "x"}
+SYMBOLS = {SHIFTED: "H − zK", "weight_vector": "Qᴴw", "eigenvector": "x"}
 
 Band = tuple[int | None, int | None]
 Places = tuple[tuple[int, int], ...]
 
 
 @dataclass(frozen=True)
-class MatrixMarks:
+class Marks:
     """The marks on one matrix or vector. All positions count from 0."""
 
     rows: int | None = None  # the first of the two rows that were just rotated
@@ -57,6 +33,12 @@ class MatrixMarks:
     cleared: Places = ()
     travelling: float | None = None  # a position on the subdiagonal; between two in a swap
     band: Band = (None, None)  # entries outside it are bulges
+    faults: Places = ()
+
+
+def fault_of(chase: Chase) -> Fault | None:
+    """The first fault in a user's snapshots. The library's own chases are not searched."""
+    return chase.first_fault() if len(chase) and chase[0].kind == "snapshot" else None
 
 
 def names_shifted(step: Step) -> bool:
@@ -66,14 +48,14 @@ def names_shifted(step: Step) -> bool:
 
 def array_of(chase: Chase, frame: Frame, name: str) -> Array | None:
     """The frame's matrix or vector of this name, which may be "H-zK"."""
-    if name != steps.SHIFTED:
+    if name != SHIFTED:
         return getattr(frame, name)
     near = reversed(chase[max(frame.index - 1, 0) : frame.index + 1])
     shifts = [step.shift for step in near] + [chase.shift, 0]
     return frame.H - next(z for z in shifts if z is not None) * frame.K
 
 
-def marks_on(chase: Chase, step: int, name: str) -> MatrixMarks:
+def marks_on(chase: Chase, step: int, name: str) -> Marks:
     """The marks of frame `step` on H, K, "H-zK" or a vector."""
     last = chase[step - 1] if step else Step("note")
     following = chase[step] if step < len(chase) else Step("note")
@@ -81,9 +63,7 @@ def marks_on(chase: Chase, step: int, name: str) -> MatrixMarks:
         tuple((i, j) for which, i, j in one.clears if which == name) for one in (following, last)
     )
     if name in ("weight_vector", "eigenvector"):
-        return MatrixMarks(
-            last.index if name in last.rotates else None, None, None, coming, cleared
-        )
+        return Marks(last.index if name in last.rotates else None, None, None, coming, cleared)
     changed = None
     if last.state is not None and name in ("H", "K"):
         before, after = (getattr(chase.frame(i), name) for i in (step - 1, step))
@@ -91,8 +71,7 @@ def marks_on(chase: Chase, step: int, name: str) -> MatrixMarks:
             changed = (before != after) & ~(np.isnan(before) & np.isnan(after))
     rows, columns = (last.index if last.kind == side else None for side in ("left", "right"))
     travelling = last.index + 0.5 if _is_half_swap(chase, step) else last.position
-    band = getattr(chase, "band", (1, None))
-    return MatrixMarks(rows, columns, changed, coming, cleared, travelling, band)
+    return Marks(rows, columns, changed, coming, cleared, travelling, chase.band)
 
 
 def _is_half_swap(chase: Chase, step: int) -> bool:

@@ -78,6 +78,7 @@ def test_a_notebook_converted_by_the_documented_command_steps_offline(browser, t
     cells = [
         "from explorer import Polynomials\np = Polynomials([-1, 0, 1, 2]).update(0.5)",
         "from explorer.widgets import show\nshow(p)",
+        "from explorer.widgets.lessons import stepper\nstepper(lambda: p.downdate(0).chase)",
     ]
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(cell) for cell in cells])
     nbformat.write(notebook, tmp_path / "lecture.ipynb")

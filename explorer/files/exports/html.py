@@ -1,5 +1,6 @@
 """A chase as a web page that needs no server."""
 
+from explorer.player.marks import fault_of
 from explorer.player.page import page
 from explorer.tape import Chase
 
@@ -8,6 +9,7 @@ def chase_html(chase: Chase, step: int = 0) -> bytes:
     """One self-contained page that plays the chase from disk, offline, and in an iframe.
 
     It holds the player, the tape, the nodes, poles and functions, and the measured errors.
+    In a user's snapshots it flags the first fault.
 
     Parameters
     ----------
@@ -31,4 +33,4 @@ def chase_html(chase: Chase, step: int = 0) -> bytes:
     >>> len(chase_html(Polynomials([-1, 0, 1]).chase)) < 300_000
     True
     """
-    return page(chase, chase.frame(step).index).encode(errors="replace")
+    return page(chase, chase.frame(step).index, fault_of(chase)).encode(errors="replace")

@@ -56,12 +56,19 @@ def chase_from_arrays(arrays: Mapping[str, Array]) -> Chase:
     rotations = _rotations(arrays, len(records))
     title = _get(story, "title", str)
     if version == 1:
+        story = {"band": [1, None], "kind": None, "tol": None, **story}
         title = title.removeprefix("The first of ")  # its titles of snapshots spoke of frame 0
         records = _from_version_1(records, rotations, shift, pencil)
     steps, last = _steps(arrays, records, rotations, start)
     result = _whole_state(arrays, "")
     fits = result.H.shape == last.H.shape or (steps and steps[-1].kind == "rebuild")
     _require(fits, "H does not have the size that the steps leave")
+    band, kind = _get(story, "band", list), _get(story, "kind", str, _NONE)
+    tol = _get(story, "tol", float, _NONE)
+    _require(list(map(type, band)) in ([int, int], [int, _NONE]), "its band has the wrong form")
+    _require(all(0 <= (side or 0) < 10**6 for side in band), "its band is out of range")
+    _require(kind in (None, "similarity", "equivalence"), "its kind is unknown")
+    _require(tol is None or 0 <= tol < np.inf, "its tolerance is out of range")
     return Chase(
         start,
         steps,
@@ -72,6 +79,9 @@ def chase_from_arrays(arrays: Mapping[str, Array]) -> Chase:
         discarded=_get(story, "discarded", float),
         conditions=tuple(Condition(*row) for row in _rows(story, "conditions", str, float, float)),
         result=partial(replace, result),
+        band=(band[0], band[1]),
+        kind=kind,
+        tol=tol,
     )
 
 

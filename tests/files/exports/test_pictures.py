@@ -62,6 +62,15 @@ def test_a_slide_shows_the_matrix_that_its_sentence_speaks_of():
     assert "H − zI" not in texts(chase, 4)
 
 
+def test_a_slide_of_snapshots_has_a_true_title_and_their_fault(chase):
+    Hs = [chase.frame(i).H.copy() for i in (0, 2, 4)]
+    Hs[2][0, 4] += 0.1
+    theirs = Chase.from_snapshots(Hs)
+    assert theirs.title.startswith("3 snapshots") and theirs.title in texts(theirs, 1)
+    flagged = ["First fault." in " ".join(texts(theirs, step)) for step in (1, 2)]
+    assert flagged == [False, True]
+
+
 def test_a_slide_names_the_functions():
     found = texts(Polynomials([-1, 0, 1]).update(2).chase, 1)
     assert found.count("done") == 1 and found.count("old") == 2 and "p₀" in found

@@ -14,7 +14,7 @@ from explorer.files.exports import chase_mat, chase_npz, tape
 from explorer.files.exports.tape import chase_from_arrays, is_saved_chase
 
 SAMPLES = Path(__file__).with_name("samples")
-PARTS = ("H", "K", "Q", "nodes", "weights", "poles", "weight_vector", "eigenvector")
+PARTS = ("H", "K", "Q", "nodes", "weights", "poles", "weight_vector", "eigenvector", "Z")
 CIRCLE = np.exp(2j * np.pi * np.arange(5) / 5)
 LINE = np.linspace(-1, 1, 5)
 
@@ -26,6 +26,12 @@ def rationals():
 def snapshots():
     chase = Polynomials(CIRCLE).downdate(1).chase
     return Chase.from_snapshots([chase.frame(i).H for i in range(0, 7, 2)])
+
+
+def rectangular():
+    B, Z = np.array([[3.0, 4], [0, 2], [0, 0]]), np.array([[0.6, -0.8], [0.8, 0.6]])
+    factors = {"Qs": [np.eye(3)] * 2, "Zs": [np.eye(2), Z]}
+    return Chase.from_snapshots([B, B @ Z], **factors, kind="equivalence", tol=1e-9)
 
 
 def rebuild():
@@ -46,6 +52,7 @@ CHASES = {
     "pole": lambda: rationals().replace_pole(2, 5j).chase,
     "snapshots": snapshots,
     "rebuild": rebuild,
+    "rectangular": rectangular,
 }
 FORMATS = {
     "npz": lambda chase: dict(np.load(io.BytesIO(chase_npz(chase)), allow_pickle=False)),
@@ -62,7 +69,17 @@ def test_every_step_and_frame_comes_back_exactly(name, kind):
     loaded = chase_from_arrays(arrays)
     assert list(loaded) == list(chase)
     assert [step.drops for step in loaded] == [step.drops for step in chase]
-    for key in ("title", "pencil", "shift", "method", "discarded", "conditions"):
+    for key in (
+        "title",
+        "pencil",
+        "shift",
+        "method",
+        "discarded",
+        "conditions",
+        "band",
+        "kind",
+        "tol",
+    ):
         assert getattr(loaded, key) == getattr(chase, key)
     for i in reversed(range(len(chase) + 1)):
         for part in PARTS:

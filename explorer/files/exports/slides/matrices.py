@@ -9,7 +9,7 @@ from explorer.files.exports.slides.sheet import Box, Sheet
 from explorer.notation import format_number
 from explorer.player import marks as inks
 from explorer.player.colours import PALETTE, levels
-from explorer.player.marks import MatrixMarks, bulges
+from explorer.player.marks import Marks, bulges
 
 MOST_DISCS, _MOST_RINGS = 32, 40
 _LEAST_NUMBERED = {False: 30, True: 38}  # the side of a cell, for real and for complex entries
@@ -33,7 +33,7 @@ class Grid(NamedTuple):
         return self.box.x + (column + 0.5) * wide, self.box.y + (row + 0.5) * high
 
 
-def draw_grid(sheet: Sheet, grid: Grid, marks: MatrixMarks, *, discs: bool, axes: bool) -> None:
+def draw_grid(sheet: Sheet, grid: Grid, marks: Marks, *, discs: bool, axes: bool) -> None:
     box, (wide, high), (m, n) = grid.box, grid.cell, grid.array.shape
     sheet.text(box.x + box.width / 2, box.y - 16, grid.title, 19, weight="bold")
     pairs = []
@@ -57,13 +57,15 @@ def draw_grid(sheet: Sheet, grid: Grid, marks: MatrixMarks, *, discs: bool, axes
         sheet.box(pair, inks.ACTIVE, 2.4)
     if marks.changed is not None:
         sheet.segments(_border(marks.changed, grid), inks.ACTIVE, 2.4)
-    for sign, places in (("just cleared", marks.cleared), ("cleared next", marks.coming)):
+    signs = {"just cleared": marks.cleared, "cleared next": marks.coming, "fault": marks.faults}
+    for sign, places in signs.items():
         for row, column in places:
             if 0 <= row < m and 0 <= column < n:
                 draw_sign(sheet, sign, *grid.at(row, column), max(min(wide, high), 15))
     if marks.travelling is not None and 0 <= marks.travelling <= m - 2:
         middle = grid.at(marks.travelling + 1, marks.travelling)
-        draw_sign(sheet, "travelling", *middle, max(high, 20))
+        sign = "halfway" if marks.travelling % 1 else "travelling"
+        draw_sign(sheet, sign, *middle, max(high, 20))
     for k in _numbered(m) if axes else ():
         sheet.text(box.x - 6, grid.at(k, 0)[1], str(k + 1), 13, inks.MUTED, ha="right")
     for k in _numbered(n) if axes else ():
@@ -80,6 +82,11 @@ def draw_sign(sheet: Sheet, sign: str, x: float, y: float, cell: float) -> None:
     elif sign == "travelling":
         turns = 0.56 * cell * 1j ** np.arange(6)
         sheet.line(x + turns.real, y + turns.imag, inks.TRAVELLING, 2.2)
+    elif sign == "halfway":
+        size = max(0.2 * cell, 8)
+        sheet.line([x], [y], inks.TRAVELLING, 0, marker="D", ms=size)
+    elif sign == "fault":
+        sheet.box(square, inks.FAULT, 3)
     elif sign == "cleared next":
         sheet.box(square, inks.INK, 1.6, ls=(0, (2.5, 2)))
     else:
@@ -100,7 +107,8 @@ def _discs(sheet: Sheet, grid: Grid, pink: set[tuple[int, int]]) -> None:
     discs, fills, rims, needles, whites = [], [], [], [], []
     for (i, j), z in entries.items():
         (x, y), share = grid.at(i, j), np.nan_to_num(np.abs(z) / grid.norm, nan=1)
-        radius = (cell - below) * float(np.clip(0.46 * np.sqrt(share), 0.07, 0.48))
+        least = np.clip(2.6 / cell, 0.07, 0.12)
+        radius = (cell - below) * float(np.clip(0.46 * np.sqrt(share), least, 0.48))
         colour = PALETTE[shades[i, j]] / 255
         y -= below / 2
         discs.append((x, y, radius))

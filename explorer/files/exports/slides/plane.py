@@ -117,9 +117,9 @@ def _strip(sheet: Sheet, plane: Plane, found: Functions, column: Column) -> None
         return middle - box.height / 2 * np.clip(values / unit, -most, most)
 
     z = plane.centre.real + plane.reach * np.linspace(-1, 1, 400)
-    goal = found.goal(column)
+    goal, alpha = found.goal(column), "17" if column.status == "old" else "33"
     pale = None if goal is None else goal * column.height
-    for factors, colour, width in ((pale, inks.ACCENT + "2e", 3.5), (column.factors, ink, 1.8)):
+    for factors, colour, width in ((pale, inks.ACCENT + alpha, 3.5), (column.factors, ink, 1.8)):
         if factors is None or not factors.any():
             continue
         values, poles = found.curve(factors, z), found.poles(factors)

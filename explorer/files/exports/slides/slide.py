@@ -1,6 +1,7 @@
 """What a slide shows, and where."""
 
 import textwrap
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from explorer.notation import format_number
 from explorer.player import marks as inks
 from explorer.player.colours import DECADES, PALETTE, scale_of
 from explorer.player.functions import functions_of
-from explorer.player.marks import SYMBOLS, array_of, marks_on, names_shifted, poles_at
+from explorer.player.marks import SYMBOLS, array_of, fault_of, marks_on, names_shifted, poles_at
 from explorer.tape import Chase, Frame
 from explorer.tape.steps import SHIFTED
 
@@ -27,7 +28,7 @@ class Slide:
     def __init__(self, chase: Chase, dpi: int) -> None:
         self.sheet, self._chase = Sheet(dpi), chase.fork()
         self._start = start = self._chase.frame(0)
-        self._functions = functions_of(chase)
+        self._functions, self._fault = functions_of(chase), fault_of(chase)
         self._matrices = ["H", "K"] if chase.pencil else ["H"]
         self._vectors = ["weight_vector"] if start.weight_vector is not None else []
         self._vectors += ["eigenvector"] * any("eigenvector" in (s.arrays or ()) for s in chase)
@@ -85,6 +86,9 @@ class Slide:
                 title = SYMBOLS.get(name, name).replace("zK", "zK" if self._chase.pencil else "zI")
                 grid = Grid(title, array, norm, box)
                 marks = marks_on(self._chase, frame.index, name)
+                if self._fault and self._fault.step == frame.index:
+                    wrong = tuple((i, j) for which, i, j in self._fault.entries if which == name)
+                    marks = replace(marks, faults=wrong)
                 draw_grid(self.sheet, grid, marks, discs=discs, axes=is_matrix)
             x += cell * columns + _GAP if is_matrix else thin
         return discs
@@ -130,6 +134,7 @@ class Slide:
         signs = ["bulge", "changed" if any(s.state for s in steps) else "just rotated"]
         signs += ["cleared next", "just cleared"] * any(step.clears for step in steps)
         signs += ["travelling"] * any(step.position is not None for step in steps)
+        signs += ["fault"] * bool(self._fault and self._fault.entries)
         words = "area = size, needle = sign or phase, empty = 0" if discs else "white = exactly 0"
         widths = [36 + 7 * len(sign) for sign in signs]
         x = (WIDTH - sum(widths) - 250 - 6.8 * len(words)) / 2
@@ -149,10 +154,10 @@ class Slide:
             f"Step {step} of {len(self._chase)}{f', {last.phase}' if last and last.phase else ''}."
         )
         sheet.text(_MARGIN, _SENTENCE, _shorten(heading, 50, 1), 19, ha="left", weight="bold")
-        if last:
-            sheet.text(
-                _MARGIN, _SENTENCE + 18, _shorten(last.text, 124, 3), 17, ha="left", va="top"
-            )
+        text, ink = last.text if last else "", inks.INK
+        if self._fault and self._fault.step == step:
+            text, ink = f"First fault. {self._fault.message}", inks.FAULT
+        sheet.text(_MARGIN, _SENTENCE + 18, _shorten(text, 124, 3), 17, ink, ha="left", va="top")
         if last and last.rotates:
             told = f"c = {format_number(last.c, 4)}, s = {format_number(last.s, 4)}"
             sheet.text(WIDTH - _MARGIN, _SENTENCE, told, 17, inks.MUTED, ha="right")

@@ -9,6 +9,7 @@ import { conjugate, divide, entries, entry, rotate, setEntry, zeros } from "../m
  * @property {number} step
  * @property {number} place
  * @property {"old" | "new" | "alone" | "mixed" | "wrong" | "gone"} status
+ * @property {boolean} [turning] It is on its way to what its name and status say.
  * @property {string} name
  * @property {string} note
  * @property {Matrix} values At the nodes.
@@ -57,9 +58,9 @@ export function columnsTurned(data, steps, step, t) {
     return turnPair(from, to, last, t);
   });
   places.forEach((place, k) => {
-    const turning = { values: values[k], factors: factors[k], goal: before[place].goal };
+    const turned = { values: values[k], factors: factors[k], goal: before[place].goal };
     const height = before[place].height ** (1 - t) * columns[place].height ** t;
-    columns[place] = { ...columns[place], ...turning, height, status: "mixed" };
+    columns[place] = { ...columns[place], ...turned, height, turning: true };
   });
   return columns;
 }

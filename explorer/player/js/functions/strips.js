@@ -25,8 +25,9 @@ const LEAST_HEIGHT = 33;
 const REACH = 0.84; // of half a strip, for a value of its height
 const EDGE = 0.95; // a dot beyond this becomes an arrow
 
-/** @param {Host} host @param {Column["status"]} status */
-export function inkOf({ colours }, status) {
+/** @param {Host} host @param {Column} column */
+function inkOf({ colours }, { status, turning }) {
+  if (turning) return colours.active;
   if (status === "new") return colours.accent;
   if (status === "wrong") return colours.fault;
   return status === "old" || status === "gone" ? colours.muted : colours.active;
@@ -108,10 +109,11 @@ export class Strips {
   }
 
   /** @param {CanvasRenderingContext2D} context @param {Column} column @param {number} middle */
-  label(context, { name, status, place }, middle) {
+  label(context, column, middle) {
+    const { name, status, place } = column;
     const done = this.data.goals[place] === null ? "" : "done";
     const words = status === "new" ? done : status;
-    context.fillStyle = inkOf(this.host, status);
+    context.fillStyle = inkOf(this.host, column);
     context.font = `600 13px ${FONT}`;
     const room = SIDES.left - 7;
     context.fillText(name.replace("old ", ""), SIDES.left / 2, middle - (words ? 6 : 0), room);
@@ -127,7 +129,7 @@ export class Strips {
     const unit = column.height / REACH;
     /** @param {number} value */
     const y = (value, most = EDGE) => middle - half * Math.max(-most, Math.min(most, value / unit));
-    const ink = inkOf(host, column.status);
+    const ink = inkOf(host, column);
 
     /** @param {Matrix} factors @param {string} colour @param {number} width */
     const curve = (factors, colour, width, scale = 1) => {
@@ -155,7 +157,7 @@ export class Strips {
     context.rect(SIDES.left, middle - half, 1e4, 2 * half);
     context.clip();
     const alpha = context.globalAlpha;
-    context.globalAlpha = 0.18 * alpha;
+    context.globalAlpha = (column.status === "old" ? 0.09 : 0.2) * alpha;
     if (column.goal) curve(column.goal, host.colours.accent, 3, column.height);
     context.globalAlpha = alpha;
     const hasCurve = partsOf(data, column.factors).length > 0;

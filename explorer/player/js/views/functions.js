@@ -124,6 +124,12 @@ function key(data, shown) {
   const complex = data.columns.some(({ values, height }) =>
     values.im?.some((x) => Math.abs(x) > 1e-6 * height),
   );
+  const signed = shown.find(({ name, status }) => status === "new" && /^[−ω]/.test(name));
+  if (signed) {
+    return signed.name[0] === "−"
+      ? "−: a sign that a later step mends."
+      : "ω: a phase that a later step mends.";
+  }
   const pale = shown.some(({ goal }) => goal) ? " Pale: what it will be." : "";
   return complex ? `Dashed: imaginary part.${pale}` : `Dots: values at the nodes.${pale}`;
 }
@@ -155,12 +161,17 @@ function pointedAt({ pointer, rest, own, goal, tape }, data, columns) {
     [...rows].every((row) => {
       return (columns[row + dropped]?.status ?? (settled && "new")) === "new";
     });
+  // The name in the equation that most needs a word.
+  const tied = [...rows].flatMap((row) => columns[row + dropped] ?? []);
+  const odd =
+    tied.find(({ status }) => status !== "new" && status !== "old") ??
+    tied.find(({ status, name }) => status === "new" && /^[−ω]/.test(name));
   const failed = columns.some(({ status }) => status === "wrong");
   return {
     place: k + dropped,
     lit: new Set([...rows].map((row) => row + dropped)),
     lead: `Column ${k + 1} of ${usesK ? "K and H" : "H"}${failed ? ", which has lost accuracy" : ""}: `,
     text,
-    tail: everywhere ? "" : " at the nodes",
+    tail: `${everywhere ? "" : " at the nodes"}.${odd ? ` ${described(odd)}.` : ""}`,
   };
 }
