@@ -39,6 +39,7 @@ HINTS = {
     f"To see them disagree, choose {EXAMPLE} under From.",
 }
 NONE = "none"
+ROUNDING = 1e-14  # of the norm
 ERRORS = ("recurrence", "orthogonality", "weight", "node", "pole")
 USUAL = {
     False: ("explicit", "implicit", "eigenvector", "twisted"),
@@ -114,7 +115,7 @@ class ComparePage:
             shifted = "H − zK" if pencil else "H − zI"
             self._matrix.show("", [("as needed", ""), ("H", "H"), ("K", "K"), (shifted, "H-zK")])
         nodes = [
-            (f"{j + 1}: z = {spell(z, 3)}, w = {spell(w, 2)}", j)
+            (f"at {spell(z, 4)}, w = {spell(w, 2)}", j)
             for j, (z, w) in enumerate(zip(basis.nodes, basis.weights, strict=True))
         ]
         # The lightest node is where the methods differ most.
@@ -170,8 +171,11 @@ def _race(entrants: list[Entrant]) -> Data:
     """A tape with a lane for each. They differ in length, so its phases say how many have ended."""
     lanes = []
     for name, result, remark in entrants:
+        discarded = result.chase.discarded
         verdict = "More than rounding error" if remark else "Rounding error only"
-        verdict += f": it discards {result.chase.discarded:.1e}."
+        verdict += f": it discards {discarded:.1e}."
+        if remark and discarded < ROUNDING:  # as when the scene had lost accuracy before
+            verdict = f"Inaccurate, though it discards only {discarded:.1e}."
         lanes.append(
             {"name": name, "verdict": verdict, "warns": bool(remark), "tape": pack(result.chase)}
         )

@@ -107,7 +107,7 @@ def test_keys_and_controls(play):
         press(page, label)
         says(page, f"Step {step} of 9")
     press(page, "Options")
-    page.get_by_label("Phase").select_option("chasing downward")
+    page.get_by_label("Phase", exact=True).select_option("chasing downward")
     says(page, "Step 3 of 9")
     page.get_by_label("Speed").select_option("30")
     page.keyboard.press("Space")
@@ -122,7 +122,7 @@ def test_the_diamond_is_on_the_pole_that_travels(play):
     chase = PENCIL.replace_pole(1.5, -2).chase
     page = play(chase)
     for step in range(1, len(chase) + 1):
-        press(page, "Next")
+        page.keyboard.press("ArrowRight")
         expect(page.locator(".chase-travelling")).to_have_text(
             re.compile(r"^\d1\.5$" if step <= 8 else r"^\d-2$")
         )
@@ -136,7 +136,7 @@ def test_the_matrix_that_a_sentence_speaks_of_is_shown(play, method):
     chase = BASIS.downdate(-1, method=method).chase
     page = play(chase)
     for step in chase:
-        press(page, "Next")
+        page.keyboard.press("ArrowRight")
         if "H − zI" in step.text:
             expect(page.get_by_role("img", name="H − zI")).to_be_visible()
 

@@ -15,7 +15,7 @@ const ACTIONS = {
 const FIELDS = "input:not([type=checkbox], [type=file], [type=range]), textarea";
 const PRESSABLE = "button, summary, select, a, [type=checkbox], [role=tab]";
 
-/** @typedef {{players: Set<Host>, touched: Element | null, byMouse: boolean}} Keys */
+/** @typedef {{players: Set<Host>, touched: Element | null, clicked: Element | null}} Keys */
 
 /** @param {Host} player */
 export function listenToKeys(player) {
@@ -32,13 +32,13 @@ const areaOf = (el) => el.closest(".chase-viewer") ?? el.closest(".chase-player"
 
 function listen() {
   /** @type {Keys} */
-  const keys = { players: new Set(), touched: null, byMouse: false };
+  const keys = { players: new Set(), touched: null, clicked: null };
   /** @param {Event} event */
   const touch = ({ type, target }) => {
     if (!(target instanceof Element)) return;
-    keys.byMouse ||= type === "pointerdown";
+    if (type === "pointerdown") keys.clicked = target;
     // A click on a picture moves the focus to the notebook cell around it.
-    if (type === "focusin" && keys.byMouse && target.contains(keys.touched)) return;
+    if (type === "focusin" && keys.clicked && target.contains(keys.touched)) return;
     keys.touched = areaOf(target);
   };
   addEventListener("pointerdown", touch, true);
@@ -50,14 +50,20 @@ function listen() {
 /** @param {Keys} keys @param {KeyboardEvent} event */
 function press(keys, event) {
   const { key, target } = event;
-  if (key === "Tab") keys.byMouse = false;
+  if (key === "Tab") keys.clicked = null;
   if (!Object.hasOwn(ACTIONS, key) || !(target instanceof HTMLElement)) return;
   if (event.altKey || event.ctrlKey || event.metaKey || event.shiftKey) return;
   if (target.isContentEditable || target.matches(FIELDS)) return;
   if (target.closest("[role=slider], [type=range]") && !target.closest(".chase-transport")) return;
-  if (target.closest("[role=tablist]") && !keys.byMouse) return;
+  if (target.closest("[role=tablist]") && !keys.clicked) return;
   const arrow = key.startsWith("Arrow");
-  if (!arrow && !keys.byMouse && target.matches(key === " " ? PRESSABLE : "select")) return;
+  // A control that was reached by the keyboard keeps its own keys.
+  if (
+    !arrow &&
+    !target.contains(keys.clicked) &&
+    target.matches(key === " " ? PRESSABLE : "select")
+  )
+    return;
 
   const inSight = [...keys.players].filter(({ el }) => {
     const { top, bottom } = areaOf(el).getBoundingClientRect();

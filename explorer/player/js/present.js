@@ -15,13 +15,11 @@ export function presenter(host) {
 
   async function start() {
     set(true);
-    try {
-      await el.requestFullscreen();
-    } catch {
-      // A phone or an iframe may refuse the screen. The window can always be filled.
-      el.popover = "manual";
-      el.showPopover();
-    }
+    if (document.fullscreenEnabled) await el.requestFullscreen().catch(() => {});
+    if (document.fullscreenElement === el || !host.presenting) return;
+    // A phone or an iframe may refuse the screen. The window can always be filled.
+    el.popover = "manual";
+    el.showPopover();
   }
 
   function end() {

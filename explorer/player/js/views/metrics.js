@@ -11,14 +11,14 @@ const ERRORS = [
   {
     name: "bulge",
     dashes: [6, 3],
-    meaning: "Outside the band ÷ the largest entry.",
+    meaning: "Its size ÷ the largest entry’s.",
     formula: "Rises; ends at 0.",
     unit: " (relative)",
   },
   {
     name: "recurrence",
     colour: "#00966d",
-    meaning: "How far it is from true at the nodes.",
+    meaning: "How far H is from giving the functions’ values at the nodes.",
     formula: "‖ZQK − QH‖, relative, where Z = diag(nodes). Stays near ε.",
   },
   {
@@ -111,7 +111,9 @@ export function metricsView(host) {
       const formula = line.formula?.replace("ZQK", tape.pencil ? "ZQK" : "ZQ") ?? "";
       setText(line.more, open ? ` ${formula}` : "");
       const text = reading && reading > 0.01 ? formatNumber(reading, 2) : formatError(reading);
-      setText(line.value, text + (reading ? (line.unit ?? "") : ""));
+      // Only a widget has Python behind it, to measure a step that it has not yet.
+      const never = reading === undefined && (own || !host.owner.moved);
+      setText(line.value, never ? "not measured" : text + (reading ? (line.unit ?? "") : ""));
     }
     const met = tape.conditions.every(([, value, bound]) => value <= bound);
     const listed = open || !met ? tape.conditions : [];
