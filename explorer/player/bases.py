@@ -110,14 +110,16 @@ class Namer:
         if self.moving is not None and length(np.delete(q, self.moving)) < TOLERANCE:
             which = "new" if self.adds else "leaving"
             return "alone", "δ", f"the {which} node alone", {}
-        name, terms = f"f{subscript(place - dropped + 1)}", self._expansion(q)
-        if self.new is None or (k := place - self.new.shift) < 0:
-            return "mixed", name, "a mixture", terms
+        terms = self._expansion(q)
+        if self.new is None:
+            return "mixed", f"f{subscript(place + 1)}", f"a mixture, in column {place + 1}", terms
+        if (k := place - self.new.shift) < 0:
+            return "mixed", "→δ", "a mixture that should be the leaving node alone", terms
         goal = self.letter + subscript(k)
         if last:
             miss = format_number(_match(q, self.new, k)[1], 1)
-            return "wrong", name, f"misses {goal} by {miss}", terms
-        return "mixed", name, f"a mixture, on its way to {goal}", terms
+            return "wrong", f"≠{goal}", f"misses {goal} by {miss}", terms
+        return "mixed", f"→{goal}", f"a mixture, on its way to {goal}", terms
 
     def _known(self, basis: Leading, k: int, factor: complex) -> tuple[Status, str, str]:
         name = self.letter + subscript(k)

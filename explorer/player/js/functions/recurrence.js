@@ -34,7 +34,7 @@ function written(terms, name) {
  */
 export function recurrence({ H, K }, k, nameOf) {
   /** @param {number} row */
-  const name = (row) => (/[ −]/.test(nameOf(row)) ? `(${nameOf(row)})` : nameOf(row));
+  const name = (row) => (/[ −→≠]/.test(nameOf(row)) ? `(${nameOf(row)})` : nameOf(row));
   const right = termsOf(H, k);
   const left = K ? termsOf(K, k) : [{ row: k, value: { re: 1, im: 0 } }];
   const alone = left.length === 1 && formatNumber(left[0].value, 12) === "1";
