@@ -4,6 +4,7 @@ import contextlib
 import os
 import re
 import shutil
+import socket
 import subprocess
 import sys
 import tempfile
@@ -95,11 +96,16 @@ class Process:
 
 
 class Server(Process):
-    """`chase-explorer` with these arguments on a free port, once it has printed its `url`."""
+    """`chase-explorer` with these arguments on a free port, once it listens at its `url`."""
 
     def __init__(self, *arguments, cwd, command=COMMAND, port=0, **options):
         super().__init__([*command, *arguments, "--no-browser", "--port", port], cwd=cwd, **options)
         self.url = self.wait_for(r"http://127\.0\.0\.1:[1-9]\d*/\S*(?=\s)")
+        wait_until(self._listens)  # Jupyter prints its address first
+
+    def _listens(self):
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", urlsplit(self.url).port)) == 0
 
 
 def with_file_limit(soft, hard=None):

@@ -2,6 +2,7 @@
 
 import argparse
 import shutil
+import socket
 import sys
 from pathlib import Path
 
@@ -35,6 +36,12 @@ def copy_notebooks(folder: Path) -> None:
             shutil.copyfile(source, target)  # not its mode: the install may be read-only
 
 
+def _free_port() -> int:
+    """Given port 0, older Jupyter servers print that in their address."""
+    with socket.create_server((LOOPBACK, 0)) as probe:
+        return int(probe.getsockname()[1])
+
+
 def run(args: argparse.Namespace) -> int:
     folder = args.folder.expanduser().resolve()
     copy_notebooks(folder)
@@ -42,7 +49,7 @@ def run(args: argparse.Namespace) -> int:
     options = [
         f"--ServerApp.root_dir={folder}",
         f"--ServerApp.ip={LOOPBACK}",
-        f"--ServerApp.port={args.port}",
+        f"--ServerApp.port={args.port or _free_port()}",
         "--ServerApp.allow_root=True",  # containers have no other user
         "--ServerApp.answer_yes=True",  # one Ctrl-C stops it
         "--ServerApp.kernel_spec_manager_class=explorer.commands.kernelspec.OwnKernel",
