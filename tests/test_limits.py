@@ -92,6 +92,7 @@ def test_the_refusal_is_cheap_and_names_the_limit(case, bombs):
 
 SHEET, STRINGS, STYLES = "xl/worksheets/sheet1.xml", "xl/sharedStrings.xml", "xl/styles.xml"
 SHARING_ROW = '<row><c><v>1</v></c><c><v>2</v></c><c t="s"><v>0</v></c></row>'
+TITLE_ROW = '<row><c t="str"><v>a</v></c></row>'
 WORKBOOKS = {  # for each part, a piece of XML and how often it is repeated
     "one long string": (
         {SHEET: (SHARING_ROW, 100_000), STRINGS: (f"<si><t>{'a' * 31_999} </t></si>", 1)},
@@ -101,9 +102,15 @@ WORKBOOKS = {  # for each part, a piece of XML and how often it is repeated
     "nested tags": ({SHEET: ("<a>", 5_000_000)}, "64 tags within"),
     "many tags": ({SHEET: ("<a/>", 20_000_000)}, "tags for a file of its size"),
     "one long tag": ({SHEET: (f"<a b='{'c' * 5_000_000}'/>", 10)}, "bytes in a tag"),
+    "many tables": ({SHEET: (f"{SHARING_ROW}{TITLE_ROW}", 20_000), STRINGS: ("<si/>", 1)}, "5,000"),
     "far cells": ({SHEET: ('<row><c r="BXX1"><v>1</v></c></row>', 10**5)}, "10,000,000 cells"),
     "many styles": ({STYLES: (f"<cellXfs>{'<xf/>' * 1000}</cellXfs>", 10**4)}, "200,000 styles"),
 }
+
+
+def test_rows_of_every_width_are_cheap(tmp_path):
+    (tmp_path / "a.txt").write_text("".join("1 " * width + "\n" for width in range(1, 1500)))
+    assert "make a table" in capped("print(read_table(Path('a.txt')).series().summary())", tmp_path)
 
 
 @pytest.mark.parametrize("case", WORKBOOKS)

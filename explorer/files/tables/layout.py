@@ -50,7 +50,7 @@ class Layout:
         if main is None or _is_prose(main, len(rows.cells)):
             middle = len(rows.cells) // 2
             raise InputError(
-                f"no row holds two numbers or dates, and no column one: line {rows.lines[middle]} "
+                f"no row holds two numbers or dates that make a table: line {rows.lines[middle]} "
                 f"has {', '.join(map(quoted, rows.cells[middle][:4]))}; see --separator and --sheet"
             )
         blocks = [block for run in self._without_preamble(runs, main) for block in self._cut(run)]
@@ -243,9 +243,9 @@ def _size(run: Block) -> float:
 
 
 def _is_prose(run: Block, rows: int) -> bool:
-    """Whether the best run is only a few numbers among words."""
+    """Whether the best run is only a few numbers among other things."""
     is_weak = (len(run) < 3 and not run.names) or run.shape.count("v") < 2
-    return is_labelled(run.shape) and is_weak and rows > 2 * len(run) + 1
+    return (is_labelled(run.shape) or len(run) == 1) and is_weak and rows > 2 * len(run) + 1
 
 
 def _usual(shapes: Counter[str]) -> str:
@@ -254,7 +254,8 @@ def _usual(shapes: Counter[str]) -> str:
 
 def _extent(shape: str) -> int:
     """How many cells there are up to the end of the first stretch of values."""
-    return len(re.sub("(v[-v]*)w.*", r"\1", shape).rstrip("-"))
+    before, first, rest = shape.partition("v")
+    return len((before + first + rest.partition("w")[0]).rstrip("-"))
 
 
 def _check_count(tables: int) -> None:
