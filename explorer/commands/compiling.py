@@ -13,6 +13,10 @@ def warm_sweeps() -> None:
         for basis in (Polynomials(nodes), Rationals(nodes, poles=[-1, -2, -3])):
             for method in basis.METHODS:
                 basis.downdate(nodes[1], method=method).update(5)
+            basis.update(5).update(6).downdate(5).downdate(6)  # a downdate leaves a view
+            basis.update(5).chase.carry(np.full(4, 1j))
+            if isinstance(basis, Rationals):
+                basis.replace_pole(-1, -4)
 
 
 def warm() -> None:
