@@ -1,25 +1,22 @@
 """The Debug tab: find the wrong step in a chase of your own, or in one from the gallery."""
 
 import io
-from collections.abc import Callable
 from html import escape
 from typing import Any, NamedTuple
 
-import bqplot
 import ipywidgets as widgets
 import numpy as np
 
 from explorer.debugging import examine
 from explorer.debugging.chases import Examination
-from explorer.debugging.drift import drift
+from explorer.debugging.series import KINDS, check_options
 from explorer.exceptions import InputError
 from explorer.experiments.slips import GALLERY, Slip
 from explorer.files.snapshots import read_snapshots
-from explorer.player.marks import ACTIVE
+from explorer.notation import parse_number
 from explorer.tape import Chase
 from explorer.widgets import kit
 from explorer.widgets.kit.job import Report
-from explorer.widgets.kit.plot import linear_scale, set_points
 from explorer.widgets.viewer import Viewer
 
 MAX_UPLOAD_BYTES = 100_000_000
@@ -49,19 +46,7 @@ class _Case(NamedTuple):
 
     chase: Chase
     found: Examination
-    drift: dict[str, tuple[list[int], list[float]]]
     slip: Slip | None
-
-
-def _case(chase: Chase, slip: Slip | None, report: Report) -> _Case:
-    found = examine(chase)
-    found.complete(lambda done: report(0.8 * done, "Checking the steps…"))
-    series = drift(
-        chase,
-        [step.move for step in found.findings.steps],
-        lambda done: report(0.8 + 0.2 * done, "Measuring…"),
-    )
-    return _Case(chase, found, series, slip)
 
 
 class DebugPage:
@@ -70,6 +55,7 @@ class DebugPage:
         guard = self.message.guard
         self._job = kit.Job(self.message)
         self._revealed = False  # whether the viewer has been told of the fault
+        self._file: tuple[str, bytes] | None = None
         self.gallery = kit.field(
             widgets.Dropdown(description="Gallery", options=list(GALLERY)),
             "Chases with a typical slip in them, for you to find",
@@ -93,23 +79,33 @@ class DebugPage:
         self._jump = kit.button(
             "Jump to the fault", "Go to the first wrong step", guard(self.jump), primary=True
         )
-        self._plot = kit.LogPlot("step")
-        self._cursor = bqplot.Lines(
-            scales={"x": self._plot.scales["x"], "y": linear_scale()}, colors=[ACTIVE]
+        self._kind = kit.field(
+            widgets.Dropdown(
+                description="Kind", options=[("automatic", None), *zip(KINDS, KINDS, strict=True)]
+            ),
+            "In an equivalence, such as the SVD, rows and columns get different rotations",
         )
-        self._plot.figure.marks = [self._cursor, *self._plot.figure.marks]
-        self._trace = kit.note("")
+        self._tol = kit.field(
+            widgets.Text(
+                description="Tolerance", placeholder="such as 1e-8", continuous_update=False
+            ),
+            "The size, relative to the norm, below which your code may discard an entry",
+        )
+        for option in (self._kind, self._tol):
+            option.observe(guard(lambda _: self._search_again()), "value")
+        self._options = kit.row(self._kind, self._tol)
+        self._remarks = kit.styled(widgets.HTML(), "chase-remarks")
         self.viewer = Viewer(
             beside=kit.card(
                 "Find the fault",
                 self._story,
+                self._options,
                 kit.row(self._guess, self._jump),
                 self.verdict,
                 self._code,
-                self._trace,
-                *self._plot.widget.children,
+                self._remarks,
             ),
-            on_step=lambda step: set_points(self._cursor, (step, step), (0, 1)),
+            hide=["turn"],
         )
         bar = kit.row(self.gallery, self._sample, upload, _help(), self._job.widget)
         self.widget = kit.styled(kit.column(bar, self.message, self.viewer), "chase-debug")
@@ -117,36 +113,52 @@ class DebugPage:
 
     def open_file(self, name: str, data: bytes) -> None:
         """Search an uploaded file. What is on the page stays until that has worked."""
+        kind, tol = self._kind.value, self._tolerance()
 
         def work(report: Report) -> _Case:
             report(0, "Reading…")
             try:
-                return _case(read_snapshots(data, MAX_UNPACKED_BYTES), None, report)
+                chase = read_snapshots(data, MAX_UNPACKED_BYTES, kind=kind, tol=tol)
+                found = examine(chase)
+                found.complete(lambda done: report(done, "Checking the steps…"))
             except InputError as error:
                 raise InputError(f"Cannot use {name}: {error}") from None
+            return _Case(chase, found, None)
 
         def done(case: _Case) -> None:
-            self.gallery.value = None
+            self.gallery.value, self._file = None, (name, data)
             self._show(case, f"{name}: {len(case.chase) + 1} snapshots.")
             self.jump()
 
         self.message.clear()
         self._job.start(work, done)
 
+    def _tolerance(self) -> float | None:
+        if not self._tol.value.strip():
+            return None
+        tol = parse_number(self._tol.value, "tolerance")
+        check_options(None, tol if tol.imag else tol.real)
+        return tol.real
+
+    def _search_again(self) -> None:
+        if self._file:
+            self.open_file(*self._file)
+
     def jump(self) -> None:
         """Give the answer, and go to the first wrong step if there is one."""
-        chase, found, _, slip = self._case
-        if found.fault is None:
-            say: Callable[[str], None] = self.verdict.warn if found.remarks else self.verdict.info
-            caveat = "A wrong shift would not show: any shift gives a valid chase."
-            say(" ".join([found.verdict, *([*map(str, found.remarks)] or [caveat])]))
-            return
-        self.verdict.info(f"The first fault is at step {found.fault.step}.")
+        _, found, slip = self._case
+        self.viewer.player.hide = ["plane", "turn"]
+        items = "".join(f"<li>{escape(remark.message)}</li>" for remark in found.remarks)
+        self._remarks.value = f'<ul class="tex2jax_ignore">{items}</ul>' if items else ""
+        doubt = found.findings.lost_at or (found.remarks and not found.fault)
+        (self.verdict.warn if doubt else self.verdict.info)(found.verdict)
         if not self._revealed:
-            self.viewer.load(chase, found.fault.step, (found.fault.step, found.fault.message))
-        self.viewer.go(found.fault.step)
+            step = found.fault.step if found.fault else found.findings.lost_at or self.viewer.step
+            self.viewer.load(self._case.chase, step, found.fault)
         self._revealed = True
-        if slip:
+        if found.fault:
+            self.viewer.go(found.fault.step)
+        if slip and slip.written:
             self._code.value = (
                 f"The code said<pre>{escape(slip.written)}</pre>"
                 f"and should have said<pre>{escape(slip.meant)}</pre>"
@@ -168,29 +180,27 @@ class DebugPage:
             self._job.cancel()
             self.message.clear()
             slip = GALLERY[self.gallery.value]
-            chase = Chase.from_snapshots(*slip.snapshots())
-            self._show(_case(chase, slip, lambda *_: None), slip.story)
+            chase = Chase.from_snapshots(**slip.snapshots())
+            self._file = None
+            self._kind.value, self._tol.value = None, ""
+            # The plots would give the answer away.
+            self.viewer.player.hide = ["plane", "turn", "metrics", "convergence"]
+            self.viewer.load(chase)
+            self._show(_Case(chase, examine(chase), slip), slip.story)
 
     def _show(self, case: _Case, story: str) -> None:
-        self.viewer.load(case.chase)
         self._case, self._revealed = case, False
         self._story.value = f'<div class="tex2jax_ignore">{escape(story)}</div>'
-        self._code.value = ""
+        self._code.value = self._remarks.value = ""
         self.verdict.hint("Step through it, and say where it first goes wrong.")
-        trace = "trace of KᴴH" if case.chase.pencil else "trace"
-        self._trace.value = (
-            f"How far each step moves the norm and the {trace}. It should be near ε."
-        )
-        self._plot.show(case.drift, (0, len(case.chase)))
         for part in (self._guess, self._sample):
             kit.set_visible(part, case.slip is not None)
+        kit.set_visible(self._options, case.slip is None)
         self._jump.disabled = case.slip is None and case.found.fault is None
 
     def _saved(self) -> tuple[str, bytes]:
-        Hs, Ks = GALLERY[self.gallery.value].snapshots()
-        arrays: dict[str, Any] = {"Hs": Hs} if Ks is None else {"Hs": Hs, "Ks": Ks}
         file = io.BytesIO()
-        np.savez(file, **arrays)
+        np.savez(file, **GALLERY[self.gallery.value].snapshots())
         return "chase.npz", file.getvalue()
 
 
@@ -202,7 +212,9 @@ def _help() -> widgets.HTML:
     return kit.styled(
         widgets.HTML(
             "<details><summary>How to save yours</summary><div>Keep the matrix after each "
-            f"rotation, reflector or similarity. For a pencil, save <code>Ks</code> too.{recipes}"
+            f"rotation, reflector or similarity. For a pencil, save <code>Ks</code> too, "
+            "and <code>Qs</code> and <code>Zs</code> to have them checked. Python code in a "
+            f"notebook needs no saving: see <code>explorer.watch</code>.{recipes}"
             "</div></details>"
         ),
         "chase-help",

@@ -103,6 +103,8 @@ def _search(steps: Steps, turns: Sequence[Turn], last: int, triangular_k: bool) 
     start = turns[0].steps[0] - 1 if turns else last
     if dirty(start).sum() > min(3, max(shape[1] - 3, 1)) and not _reduces(steps, turns):
         return None  # a full matrix has no bulge
+    if turns and _is_jacobi(steps, turns[0]):
+        return None
     building = not dirty(start).any() and not any(
         set(turn.move.lines) & set(turns[0].move.lines)
         and clears(steps, turn.steps[0], turn.steps[-1])
@@ -142,10 +144,23 @@ def _swaps(move: Move) -> bool:
 
 
 def _reduces(steps: Steps, turns: Sequence[Turn]) -> bool:
-    """Whether a watched similarity leaves the first row or the last alone, as a reduction does."""
-    size = steps.matrix(0).shape[1]
-    spared = {0, size - 1} - {line for turn in turns[: size - 2] for line in turn.move.lines}
-    return bool(steps.series.run and steps.series.similarity and spared)
+    """Whether a watched similarity begins as a reduction to Hessenberg form does."""
+    if not (turns and steps.series.run and steps.series.similarity):
+        return False
+    first, size = turns[0], steps.matrix(0).shape[1]
+    reflector = 2 < first.move.width == size - 1
+    return reflector or (first.move.width < size and clears(steps, first.steps[0], first.steps[-1]))
+
+
+def _is_jacobi(steps: Steps, turn: Turn) -> bool:
+    """Whether it clears the entry between its own two lines, and so chases nothing."""
+    lines = turn.move.lines
+    if len(lines) != 2 or not steps.series.similarity:
+        return False
+    old, new = (
+        abs(steps.matrix(at)[0, *lines[::-1]]) for at in (turn.steps[0] - 1, turn.steps[-1])
+    )
+    return bool(new < NEAR_MISS * old)
 
 
 def _missed(
@@ -153,8 +168,6 @@ def _missed(
 ) -> Iterator[tuple[Place, bool]]:
     """The entries that the move took hold of and left, and whether its rows did so."""
     lower, upper = steps.series.band
-    if any(i in move.rows and j in move.columns for _, i, j in cleared) and not _swaps(move):
-        return  # Jacobi's rotation, which chases nothing
     for place in _places(after > steps.series.negligible):
         which, i, j = place
         rows, columns, done = (

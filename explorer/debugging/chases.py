@@ -87,7 +87,7 @@ class UserChase(Chase):
         self.examination = Examination(series)
         self._parts = {"K": Ks, **series.parts} if Ks else series.parts
         rows, columns = series.parts["H"][0].shape
-        what = f"a {rows} × {columns} {'pencil' if 'K' in self._parts else 'matrix'}"
+        what = f"a {'pencil' if 'K' in self._parts else 'matrix'} of size {rows} × {columns}"
         count = f"{len(series)} snapshot{'s' * (len(series) > 1)}"
         title = f"{series.run.name} on {what}" if series.run else f"{count} of {what}"
         if series.run and not series.run.finished:

@@ -78,13 +78,13 @@ def check_factors(steps: Steps, turns: list[Turn], last: int) -> Fault | Remark 
         for step in range(last + 1)
         if step not in halves and all(F is not None for F in _factors(steps, step).values())
     ]
+    if not known:
+        return None
     # A code may build its identity entry by entry.
     ready = (s for s in known if all(_unitary(F, tolerance) for F in _factors(steps, s).values()))
-    start = next(ready, known[0] if known else 0)
+    start = next(ready, known[0])
     known = [step for step in known if step >= start]
-    claims = [
-        (claim, _first_wrong(claim, known, tolerance)) for claim in _claims(steps, start) if known
-    ]
+    claims = [(claim, _first_wrong(claim, known, tolerance)) for claim in _claims(steps, start)]
     if not claims:
         message = (
             f"Cannot follow {names}: no value of it fits the shape of H, so it is not checked."
@@ -170,9 +170,13 @@ def _fault(
     ]
     names = "Q H Qᴴ" if steps.series.similarity else "Q H Zᴴ"
     if wrong:
-        step, name = wrong[0], _moved(steps, wrong[0])[0]
+        step = wrong[0]
         name, slip = _slip(claim, step, near, tolerance)
-        skipped = len([s for s in later if s < step]) > 2 and not slip
+        # Two of its rotations since it was last right: it has missed the first.
+        moves = {s: steps[s].move for s in later if s <= step}
+        due = [s for s, move in moves.items() if steps.series.similarity or move[1 + (name == "Z")]]
+        skipped = len(due) > 1 and not slip
+        later = due if skipped else later
     if not wrong or skipped:
         step, slip = (later or known)[0], "was not updated for this step"
         name = "Z" if len(old) == 1 and "Z" in old else "Q"

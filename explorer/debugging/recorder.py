@@ -59,7 +59,7 @@ class Recorder:
     def chase(self) -> Chase:
         """The rotations so far."""
         (m, n), pencil = self._start.H.shape, self._start.K is not None
-        title = f"Recorded rotations of a {m} × {n} {'pencil' if pencil else 'matrix'}"
+        title = f"Recorded rotations of a {'pencil' if pencil else 'matrix'} of size {m} × {n}"
         band = (1, None) if pencil else band_of(self._start.H)
         return Chase(self._start, self._steps, pencil=pencil, title=title, band=band)
 

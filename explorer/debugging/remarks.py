@@ -169,7 +169,7 @@ def _unfinished(found: Findings, sweeps: list[Sweep]) -> Iterator[Remark]:
             break
     else:
         places = bulge(steps, last) if whole else []
-        if places and (not bulge(steps, 0) or not sweeps):
+        if places and not bulge(steps, 0):
             yield Remark(
                 RemarkKind.BULGE,
                 f"The last snapshot still has a bulge, at {entry(*places[0])}. If the chase should "

@@ -12,6 +12,7 @@ import scipy.linalg
 
 from explorer.arrays import Array
 from explorer.debugging.moves import splits
+from explorer.debugging.series import band_of
 from explorer.debugging.steps import Steps
 from explorer.debugging.unitary import adjoint, largest
 
@@ -30,30 +31,53 @@ def ends_right(steps: Steps, damage: float, *, as_stored: bool) -> bool:
     tolerance = min(max(size * series.usual, BETTER * damage), damage / 100)
     if series.pencil:
         return series.square and _pencil_ends_right(first, last, tolerance)
-    results = [last[0]]
-    if series.run:
-        results += [A / series.unscaled(1, 0) for A in series.run.results[:MOST_RESULTS]]
-    results = [A for A in results if np.isfinite(A).all()]
-    vectors = [A.ravel() for A in results if A.size == max(A.shape) and abs(A.size - size) <= 1]
-    matrices = [A for A in results if A.ndim == 2 and min(A.shape) == size]
+    vectors, matrices = _results(steps)
     candidates = [*_bands(matrices, as_stored), *_from_vectors(vectors, size)]
-    if not series.similarity or (series.kind is None and series.run):
-        values = np.linalg.svd(first[0], compute_uv=False)
-        # Half-finished or mismatched similarities keep the singular values of a full matrix.
-        narrow = [
-            A
-            for A in candidates
-            if not series.similarity or not np.triu(A, 2).any() | np.tril(A, -1).any()
-        ]
-        if any(largest(np.linalg.svd(A, compute_uv=False) - values) <= tolerance for A in narrow):
-            return True
     if not series.similarity:
-        return False
+        values = np.linalg.svd(first[0], compute_uv=False)
+        return any(
+            largest(np.linalg.svd(A, compute_uv=False) - values) <= tolerance for A in candidates
+        )
     values = np.linalg.eigvals(first[0])
     return any(
         _apart(np.linalg.eigvals(A), values) <= tolerance
         for A in candidates
         if A.shape == first[0].shape
+    )
+
+
+def _results(steps: Steps) -> tuple[list[Array], list[Array]]:
+    """The vectors and matrices that the code ends with, in the scale of the first matrix."""
+    series = steps.series
+    size, results = min(series.parts["H"][0].shape), [series[len(series) - 1][0]]
+    if series.run:
+        results += [A / series.unscaled(1, 0) for A in series.run.results[:MOST_RESULTS]]
+    results = [A for A in results if np.isfinite(A).all()]
+    vectors = [A.ravel() for A in results if A.size == max(A.shape) and abs(A.size - size) <= 1]
+    return vectors, [A for A in results if A.ndim == 2 and min(A.shape) == size]
+
+
+def ends_factored(steps: Steps) -> bool:
+    """Whether a square matrix ends as the R of a QR factorization, or on the way to an SVD."""
+    series, first = steps.series, steps.series[0][0]
+    vectors, matrices = _results(steps)
+    full = largest(np.tril(first, -2)) > series.negligible
+    candidates = []
+    if (full or series.run) and not any(step.move.columns for step in steps[: steps.verified]):
+        candidates += [np.triu(A) for A in matrices]
+    if full:
+        candidates += [np.triu(np.tril(A, 1)) for A in matrices]
+        candidates += [np.tril(np.triu(A, -1)) for A in matrices]
+        on_the_way = range(min(len(series), 20 * len(first)))
+        candidates += [A for i in on_the_way if band_of(A := series[i][0])[1] is not None][:1]
+        candidates += [A for A in _from_vectors(vectors, len(first)) if not np.tril(A, -1).any()]
+    if largest(first - adjoint(first)) <= series.negligible:  # its eigenvalues would pass too
+        candidates = [A for A in candidates if largest(A - np.diag(A.diagonal())) > 1e-3]
+    values = np.linalg.svd(first, compute_uv=False)
+    return len(first) > 2 and any(
+        largest(np.linalg.svd(A, compute_uv=False) - values) <= max(1e-8, series.negligible)
+        for A in candidates
+        if A.shape == first.shape
     )
 
 

@@ -14,12 +14,11 @@ from explorer.debugging import bulges
 from explorer.debugging.diagnosis import diagnose
 from explorer.debugging.factors import check_factors
 from explorer.debugging.findings import Fault, FaultKind, Remark, RemarkKind
-from explorer.debugging.results import ends_right, keeps_eigenvalues
+from explorer.debugging.results import ends_factored, ends_right, keeps_eigenvalues
 from explorer.debugging.series import NAMES, Series
 from explorer.debugging.sides import pair_sides, unmatched
 from explorer.debugging.source import located, where
 from explorer.debugging.steps import Steps, Turn, cut_fault, read_steps
-from explorer.debugging.unitary import largest
 from explorer.debugging.wording import entry, not_finite
 
 
@@ -41,10 +40,10 @@ def search(series: Series) -> Findings:
         found = _search(series)
         if kind := _other_kind(found):
             other = _search(Series(series.parts, series.eps, kind, series.tol, series.run))
-            if other.fault is None and (other.lost_at or np.inf) > (found.lost_at or 0):
+            if _reach(other) > _reach(found) and not (kind == "similarity" and other.fault):
                 message = (
-                    f"This is right as {'a' if kind == 'similarity' else 'an'} {kind}, and was "
-                    "checked as one. Pass kind if it is meant to be none."
+                    f"No kind was given, and this fits kind={kind!r} better than the default, so "
+                    "it was checked as such."
                 )
                 other.remarks.append(Remark(RemarkKind.ASSUMED, message))
                 found = other
@@ -81,6 +80,14 @@ def _search(series: Series) -> Findings:
     return found
 
 
+def _reach(found: Findings) -> tuple[float, bool]:
+    """How far all is well, and whether nobody is blamed."""
+    step = found.fault.step if found.fault else found.lost_at
+    if step is None:
+        return np.inf, not found.waiting
+    return found.steps[step].snapshot, found.fault is None
+
+
 def _other_kind(found: Findings) -> str | None:
     """The kind to try next, if none was stated and the default does not fit.
 
@@ -91,14 +98,8 @@ def _other_kind(found: Findings) -> str | None:
         return None
     if not series.similarity:
         return "similarity" if found.fault else None
-    first, last = series[0][0], series[len(series) - 1][0]
-    if not (found.lost_at or found.waiting or found.fault) or len(last) < 3:
-        return None
-    full = largest(np.tril(first, -2)) > series.negligible
-    # Beside the triangle or the two diagonals that hold the whole norm there may be reflectors.
-    parts = [np.triu(last), np.triu(np.tril(last, 1)), np.tril(np.triu(last, -1))]
-    factored = any(abs(np.linalg.norm(A) - np.linalg.norm(first)) < 1e-9 for A in parts)
-    return "equivalence" if factored and (full or series.run) else None
+    doubtful = found.steps.verified and (found.lost_at or found.waiting or found.fault)
+    return "equivalence" if doubtful and ends_factored(found.steps) else None
 
 
 def _invalid_step(steps: Steps) -> Fault | None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -95,6 +96,9 @@ class Series:
         band = (1, None) if self.pencil or kind == "similarity" else band_of(H)
         plain = self.square and not self.pencil and "Z" not in parts and band[1] is None
         self.similarity = kind == "similarity" or (kind is None and plain)
+        if not self.similarity and not self.pencil and band[1] is None:  # it may get there later
+            later = (band_of(A) for A in islice(parts["H"], 20 * max(H.shape)))
+            band = next((found for found in later if found[1] is not None), band)
         self.band = band
         self._divisors = [_norm_as_product(parts[name][0]) for name in self.names]
         self.rounding = (32 + 8 * max(H.shape) ** 0.5) * eps

@@ -39,9 +39,7 @@ def pair_sides(steps: Steps) -> tuple[list[Turn], list[int]]:
         start = waiting[0] - 1
         more = reading.move.one_sided and steps[following[step]].move.kind == reading.move.kind
         loosely = not following[step] or (len(waiting) > 1 and not more)
-        whole = (
-            len(waiting) == 1 and reading.move.kind == "both" and not steps[start].move.one_sided
-        )
+        whole = len(waiting) == 1 and reading.move.kind == "both" and not steps.follows_side(step)
         if whole or _similar(
             steps, [start, *earlier], step, loosely=loosely or not reading.move.one_sided
         ):

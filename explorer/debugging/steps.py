@@ -62,6 +62,11 @@ class Steps(list[Reading]):
     def change(self, step: int) -> Change:
         return Change(self.matrix(step - 1), self.matrix(step), self.series)
 
+    def follows_side(self, step: int) -> bool:
+        """Whether the last rotation shortly before this step was of one side only."""
+        moves = [reading.move for reading in self[max(step - 4, 0) : step] if reading.move.lines]
+        return bool(moves) and moves[-1].one_sided
+
     def following(self, index: int) -> tuple[Reading, Array]:
         """A later snapshot, read as the last step was. An entry that is written is not stale."""
         last, stack = self[-1], self.series[index]
@@ -185,7 +190,7 @@ def _readings(
         yield result(cleaned, cleaned.explain(), reading._replace(stale=last.stale))
     if not (series.run and change):
         return
-    if series.similarity and last.move.one_sided:  # the rest of a similarity, and more
+    if series.similarity and steps.follows_side(len(steps)):  # the rest of a similarity, and more
         yield result(change, change.explain(only="both", similar=False), reading)
     # One statement may both rotate and shift, or a loop may add the shift back as it goes.
     for shift in (last.offset, added if series.similarity else None):

@@ -76,7 +76,12 @@ def _sweep(steps: Steps, group: list[Turn], earliest: int) -> Sweep | None:
     full = len(bulge(steps, start)) > max(3, len(before[0]) - 3) or (
         len(before[0]) < 5 and bool(bulge(steps, start))
     )
-    window = _window(steps, before, lines)
+    window = slice(lines[0], min(lines[-1] + 1, *before.shape[1:]))
+    inside = before[0, window, window]
+    if not (series.similarity or series.pencil) and (full or series.band[1] is None):
+        return None
+    if largest(inside - np.diag(inside.diagonal())) <= series.rounding:
+        return None  # a permutation, as in sorting
     upward = (
         group[-1].move.lines[0] < group[0].move.lines[0]
         and group[-1].move.lines[-1] < group[0].move.lines[-1]
@@ -93,7 +98,7 @@ def _sweep(steps: Steps, group: list[Turn], earliest: int) -> Sweep | None:
         or (steps[stop + 1].move.kind == "shift" and steps[stop + 1].offset is None)
     ):
         stop += 1
-    A = _operator(steps, before, window, upward)
+    A = operator(steps, before, window, upward)
     corner = recover.corner_shifts(A) if A is not None else None
     strategy = (
         _strategy(steps, before, window, upward, shifts, doubt) if shifts and corner else None
@@ -103,10 +108,6 @@ def _sweep(steps: Steps, group: list[Turn], earliest: int) -> Sweep | None:
     rayleigh, wilkinson = (_in_units(steps, z, 0) for z in corner[:2]) if corner else (None, None)
     values = tuple(_in_units(steps, z, doubt) for z in shifts)
     return Sweep(start, stop, values, subdiagonal, rayleigh, wilkinson, strategy, target)
-
-
-def _window(steps: Steps, stack: Array, lines: Lines) -> slice:
-    return slice(lines[0], min(lines[-1] + 1, *stack.shape[1:]))
 
 
 def _in_units(steps: Steps, z: complex, doubt: float) -> complex:
@@ -128,7 +129,7 @@ def _oriented(stack: Array, window: slice, upward: bool) -> Array:
     return block[:, ::-1, ::-1].swapaxes(1, 2) if upward else block
 
 
-def _operator(steps: Steps, stack: Array, window: slice, upward: bool) -> Array | None:
+def operator(steps: Steps, stack: Array, window: slice, upward: bool) -> Array | None:
     """The matrix on which the sweep acts as a QR step."""
     series, block = steps.series, _oriented(stack, window, upward)
     H = block[0]
@@ -159,7 +160,7 @@ def _shifts(
         q, error = column
         block = _oriented(before, window, upward)
         single = series.pencil and len(q) == 2
-        A = block[0] if single else _operator(steps, before, window, upward)
+        A = block[0] if single else operator(steps, before, window, upward)
         if A is not None and len(q) <= len(A):
             shifts, doubt = recover.from_first_column(A, block[1] if single else None, q, error)
             if shifts:
@@ -167,7 +168,7 @@ def _shifts(
     narrow = len(group) > 1 and not full
     for search in (False, True):
         for up in (upward,) if narrow else (False, True):
-            A, B = (_operator(steps, stack, window, up) for stack in (before, after))
+            A, B = (operator(steps, stack, window, up) for stack in (before, after))
             if A is not None and B is not None and len(A) <= 200:
                 tolerance = 8 * series.rounding * max(1.0, largest(A))
                 shifts, doubt = recover.from_whole_sweep(A, B, tolerance, search=search)
@@ -197,22 +198,13 @@ def _first_column(
         if not lines:
             continue
         move = steps[step].move
-        inside = [line - window.start for line in lines]
-        if len(lines) > SMALL or inside[-1] >= len(q):
+        if len(lines) > SMALL or move.lines[-1] >= window.stop:
             return None
-        similar = series.similarity and move.rows == move.columns
-        pairs = (
-            [probes(steps.matrix(s), move.rows, move.columns, similar) for s in (step - 1, step)]
-            if not move.one_sided
-            else None
-        )
-        if pairs:
-            X, Y = (pair[0 if by_rows else 1] for pair in pairs)
-        else:
-            X, Y = (
-                np.hstack(list((M if by_rows else adjoint(M))[:, lines]))
-                for M in (steps.matrix(step - 1), steps.matrix(step))
-            )
+        rows, columns = (tuple(line - window.start for line in side) for side in move[1:])
+        inside = list(rows if by_rows else columns)
+        similar = series.similarity and rows == columns
+        blocks = (steps.matrix(at)[:, window, window] for at in (step - 1, step))
+        X, Y = (probes(block, rows, columns, similar)[not by_rows] for block in blocks)
         if X.shape[1] < len(X):
             return None
         error += series.eps / np.linalg.norm(X, -2)
@@ -238,7 +230,7 @@ def _strategy(
     )
     tolerance = 16 * doubt + 1e3 * series.rounding
     for end in ends:
-        A = _operator(
+        A = operator(
             steps, before, slice(end, window.stop) if upward else slice(window.start, end), upward
         )
         if A is None:

@@ -67,6 +67,12 @@ class Scope:
         code = self.frame.f_code
         return Place(code.co_filename, self.line, code.co_firstlineno), *self.outer
 
+    def has_variable(self, name: str) -> bool:
+        """Whether this call or one of its callers has such a local variable, bound or not."""
+        code = self.frame.f_code
+        own = name in code.co_varnames or name in code.co_cellvars
+        return own or bool(self.caller and self.caller.has_variable(name))
+
     def known(self) -> list[Track]:
         """The tracks that this call has names for, the last to change first."""
         tracks = {*self.owned.values(), *(track for track, _ in self.aliases.values())}
@@ -283,9 +289,11 @@ class Tracer:
             scope.aliases[name] = origin
             scope.follow(origin[0])
             return
+        if origin and not alias and np.array_equal(matrix, np.eye(*matrix.shape)):
+            return  # a new rotation, and no copy of a Q that is still the identity
         if alias and alias[0].attached:  # followed by name, whatever its new value is
             origin = origin or alias
-        origin = origin or next(((track, 0) for track in known if track.resembles(matrix)), None)
+        origin = origin or next(((track, 0) for track in known if track.leads_to(matrix)), None)
         if origin:
             copy = scope.owned[name] = origin[0].copied(value, matrix, origin[1])
             caller = scope.caller
@@ -301,6 +309,8 @@ class Tracer:
         for subject in self.subjects:
             track = subject.track
             if subject.view or subject.scope or subject.home not in (None, code):
+                continue
+            if track is None and scope.caller and scope.caller.has_variable(name):
                 continue
             if name != subject.name and not (
                 subject.name is None and track and track.value is value
@@ -320,6 +330,12 @@ class Tracer:
     def _leave(self, scope: Scope, result: Any) -> None:
         for track in scope.owned.values():
             track.open = False
+            if track.writes and not (scope.caller and track in scope.caller.tracks):
+                # the shift may be added back in the return statement
+                for value in result if isinstance(result, tuple) else [result]:
+                    matrix = None if value is track.value else read_matrix(value)
+                    if matrix is not None and track.is_shifted_to(matrix):
+                        track.rebind(value, matrix)
         for track in (*scope.owned.values(), *(c for t in scope.known() for c in t.copies)):
             track.returned = holds(result, track.value)
         for subject in self.subjects:

@@ -13,7 +13,7 @@ import numpy as np
 
 from explorer.arrays import Array
 from explorer.debugging.series import Place
-from explorer.debugging.snapshots import MAX_ROWS, as_matrix
+from explorer.debugging.snapshots import as_matrix
 from explorer.debugging.unitary import invariants, largest
 from explorer.exceptions import InputError
 
@@ -99,7 +99,8 @@ class Track:
         self.returned = False
         self._seen = _fingerprint(value)
         self._behind = False  # whether the last write is a copy's, and not this matrix
-        self._loop: dict[Site, tuple[Box, int, int]] = {}  # a site's last box, count and write
+        # A site's last box, with its count and write, and the box before: no loop goes back there.
+        self._loop: dict[Site, tuple[Box, int, int, Box | None]] = {}
         self._count = 0
 
     def look(self) -> None:
@@ -142,7 +143,7 @@ class Track:
         self._resume()
         self._count += 1
         last = self._loop.get(site)
-        if box and last and _continues(last[0], box, self._count - last[1]):
+        if box and last and box != last[3] and _continues(last[0], box, self._count - last[1]):
             write = writes[min(last[2], len(writes) - 1)]
             if writes[-1] is not write or self._count - last[1] == 1 == len(write.sites):
                 now = clock.variables()
@@ -155,7 +156,7 @@ class Track:
             writes.append(Write(clock.time, matrix, {site: None}, clock.variables()))
             clock.updates += 1
         if box:
-            self._loop[site] = box, self._count, len(writes) - 1
+            self._loop[site] = box, self._count, len(writes) - 1, last[0] if last else None
         else:
             self._loop.clear()
 
@@ -249,26 +250,28 @@ class Track:
                     return at
         return None
 
-    def resembles(self, matrix: Array) -> bool:
-        """Whether this is the matrix shifted, or a unitary similarity of it."""
+    def leads_to(self, matrix: Array) -> bool:
+        """Whether a helper has just made this from a copy, or it is plainly the same problem."""
+        made = any(not copy.open and _returns(copy, matrix) for copy in self.copies)
+        return made or self.is_shifted_to(matrix) or self._is_similar_to(matrix)
+
+    def is_shifted_to(self, matrix: Array) -> bool:
         own = self.matrix
-        if matrix.shape != own.shape or len(own) != own.shape[1] or not 2 < len(own) <= MAX_ROWS:
+        if matrix.shape != own.shape or np.count_nonzero(own) <= len(own):
             return False
         with np.errstate(all="ignore"):
             moved = matrix - own
-            tolerance = 1e-9 * largest(own)
-            if np.count_nonzero(moved) == np.count_nonzero(moved.diagonal()):
-                return (
-                    bool(np.count_nonzero(own) > len(own))
-                    and largest(moved.diagonal() - moved[0, 0]) <= tolerance
-                )
-            if (
-                not max(abs(moved.trace()), abs(np.linalg.norm(matrix) - np.linalg.norm(own)))
-                <= tolerance
-            ):
+            return largest(moved - moved[0, 0] * np.eye(*own.shape)) <= 1e-9 * largest(own)
+
+    def _is_similar_to(self, matrix: Array) -> bool:
+        own, unit = self.matrix, largest(self.matrix)
+        if matrix.shape != own.shape or not 2 < len(own) == own.shape[1] or not 0 < unit < np.inf:
+            return False
+        with np.errstate(all="ignore"):
+            old, new = own / unit, matrix / unit
+            if not abs((new - old).trace()) + abs(np.linalg.norm(new) - np.linalg.norm(old)) < 1e-9:
                 return False
-            old, new = (invariants(A[None] / largest(own), similar=True) for A in (own, matrix))
-        return largest(new - old) <= 1e-9
+        return largest(invariants(new[None], True) - invariants(old[None], True)) <= 1e-9
 
     def copied(self, value: Any, matrix: Array, at: int) -> "Track":
         """A track for a value that comes from the block at `at`, and may differ from it already."""

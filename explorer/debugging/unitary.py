@@ -66,6 +66,8 @@ def probes(stack: Array, rows: Lines, columns: Lines, similar: bool) -> tuple[Ar
     """What U alone multiplies, what W alone multiplies, and the block M that becomes U M Wᴴ."""
     M = stack.take(rows, axis=1).take(columns, axis=2)
     left, right = strip(stack, rows, columns), column_strip(stack, columns, rows)
+    if not (rows and columns):
+        return left, right, M
     if similar:
         left = np.hstack([left, right])
         left = np.hstack([left, M[0] @ left / 2, adjoint(M[0]) @ left / 2])
@@ -103,5 +105,5 @@ def invariants(stack: Array, similar: bool) -> Array:
     K = np.eye(len(H)) if similar else stack[1]
     matrices = [H, H - 0.7 * K, H + (0.3 - 0.6j) * K]
     if similar:  # on a normal matrix the others can miss an error to first order
-        matrices.append((H @ adjoint(H) - adjoint(H) @ H) / (2 * max(1.0, largest(H))))
+        matrices.append((H @ adjoint(H) - adjoint(H) @ H) / (2 * max(1.0, np.linalg.norm(H, 2))))
     return np.linalg.svd(matrices, compute_uv=False)

@@ -265,6 +265,14 @@ def _merged(histories: Mapping[str, list[Write]], run: Run) -> dict[str, list[An
             continue
         if now["H"] is None or np.shape(now.get("K", now["H"])) != now["H"].shape:
             continue
+        if (
+            len(run.updates) == 1
+            and role in "QZ"
+            and parts[role][0] is None
+            and now["H"] is parts["H"][0]
+        ):
+            parts[role][0], pending = write.matrix, []  # it is made before the chase begins
+            continue
         sites = tuple(dict.fromkeys(site for write in pending for site in write.sites))
         run.updates.append(Update(sites, write.variables, any(w.restart for w in pending)))
         for name, matrix in now.items():

@@ -1,7 +1,7 @@
 """A gallery of small chases, each with one typical slip planted in it."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,12 +11,12 @@ SIZE = 8
 
 
 class Slip(NamedTuple):
-    """`written` is the line that goes wrong, `meant` the right one, `snapshots()` gives Hs, Ks."""
+    """`written` is the line that goes wrong, `meant` the right one, `snapshots()` gives Hs by name."""
 
     story: str
     written: str
     meant: str
-    snapshots: Callable[[], tuple[Array, Array | None]]
+    snapshots: Callable[[], dict[str, Any]]
 
 
 def _hessenberg(seed: int, *, real: bool = False) -> Array:
@@ -31,7 +31,7 @@ def _rotation(a: complex, b: complex) -> Array:
         return np.array([[np.conj(a), np.conj(b)], [-b, a]]) / np.hypot(abs(a), abs(b))
 
 
-def _qr(slip: str = "", at: int = -1, *, seed: int = 0, real: bool = False) -> tuple[Array, None]:
+def _qr(slip: str = "", at: int = -1, *, seed: int = 0, real: bool = False) -> dict[str, Array]:
     """One implicit QR sweep, with a snapshot after each side. The slip is in rotation `at`."""
     H = _hessenberg(seed, real=real)
     if slip == "split":
@@ -57,10 +57,10 @@ def _qr(slip: str = "", at: int = -1, *, seed: int = 0, real: bool = False) -> t
         Hs.append(H.copy())
         H[:, pair] = H[:, pair] @ (G.T if now == "conjugate" else G.conj().T)
         Hs.append(H.copy())
-    return np.array(Hs), None
+    return {"Hs": np.array(Hs)}
 
 
-def _francis(at: int) -> tuple[Array, None]:
+def _francis(at: int) -> dict[str, Array]:
     """A double-shift sweep by reflectors, with a snapshot after each similarity."""
     H = _hessenberg(5, real=True)
     Hs = [H.copy()]
@@ -77,10 +77,10 @@ def _francis(at: int) -> tuple[Array, None]:
         rows = slice(k + 4 - (k == at))
         H[rows, three] = H[rows, three] @ P
         Hs.append(H.copy())
-    return np.array(Hs), None
+    return {"Hs": np.array(Hs)}
 
 
-def _qz(at: int) -> tuple[Array, Array]:
+def _qz(at: int) -> dict[str, Array]:
     """A single-shift QZ sweep, with a snapshot after each side."""
     pencil = np.array([_hessenberg(6), np.triu(_hessenberg(7))])
     H, K = pencil
@@ -98,7 +98,33 @@ def _qz(at: int) -> tuple[Array, Array]:
         K[k + 1, k] = 0
         snapshots.append(pencil.copy())
     Hs, Ks = np.array(snapshots).swapaxes(0, 1)
-    return Hs, Ks
+    return {"Hs": Hs, "Ks": Ks}
+
+
+def _svd(at: int) -> dict[str, Array]:
+    """Golub and Kahan's sweep on a bidiagonal matrix, with a snapshot after each side."""
+    B = np.triu(np.tril(_hessenberg(9, real=True), 1))
+    Hs = [B.copy()]
+    y, z = B[0, 0] ** 2 - B[-1, -1] ** 2 - B[-2, -1] ** 2, B[0, 0] * B[0, 1]
+    for k in range(SIZE - 1):
+        pair = slice(k, k + 2)
+        B[:, pair] = B[:, pair] @ _rotation(y, z).T
+        Hs.append(B.copy())
+        columns = slice(k + 3 - (k == at))
+        B[pair, columns] = _rotation(*B[pair, k]) @ B[pair, columns]
+        Hs.append(B.copy())
+        y, z = B[k, k + 1], B[k, min(k + 2, SIZE - 1)]
+    return {"Hs": np.array(Hs)}
+
+
+def _stalling() -> dict[str, Array]:
+    """Explicit steps with Rayleigh's shift, on a spectrum that is symmetric about that shift."""
+    Hs = [2 * np.eye(SIZE) + np.eye(SIZE, k=1) + np.eye(SIZE, k=-1)]
+    for _ in range(16):
+        shift = Hs[-1][-1, -1] * np.eye(SIZE)
+        Q, R = np.linalg.qr(Hs[-1] - shift)
+        Hs.append(R @ Q + shift)
+    return {"Hs": np.array(Hs)}
 
 
 GALLERY = {
@@ -155,6 +181,18 @@ GALLERY = {
         "K[:, k:k+2] @= Z\nH[:, k:k+2] @= Z.T",
         "K[:, k:k+2] @= Z\nH[:, k:k+2] @= Z",
         lambda: _qz(4),
+    ),
+    "SVD: a bulge goes missing": Slip(
+        "On a bidiagonal matrix the bulge appears below and above the band in turn.",
+        "B[k:k+2, :k+2] = G @ B[k:k+2, :k+2]",
+        "B[k:k+2, :k+3] = G @ B[k:k+2, :k+3]",
+        lambda: _svd(3),
+    ),
+    "It does not converge": Slip(
+        "Each step here is a whole QR sweep, and no eigenvalue splits off. Is any step wrong?",
+        "shift = H[-1, -1]",
+        "shift = wilkinson(H[-2:, -2:])",
+        _stalling,
     ),
     "No slip at all": Slip("A correct QR sweep, to compare with the others.", "", "", _qr),
 }

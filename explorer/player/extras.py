@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection
 
-from explorer.player import blur, functions
+from explorer.player import blur, convergence, functions, source
 from explorer.player.packing import Data
 from explorer.tape import Chase
 
@@ -10,6 +10,8 @@ from explorer.tape import Chase
 PACKERS: dict[str, Callable[[Chase], Data | None]] = {
     "functions": functions.pack,
     "blur": blur.pack,
+    "source": source.pack,
+    "convergence": convergence.pack,
 }
 
 

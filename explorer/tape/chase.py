@@ -118,7 +118,7 @@ class Chase(Sequence[Step]):
         Examples
         --------
         >>> Chase.from_snapshots([[[1, 2], [3, 4]], [[4, 3], [2, 1]]])
-        <Chase of 1 steps: 2 snapshots of a 2 × 2 matrix>
+        <Chase of 1 steps: 2 snapshots of a matrix of size 2 × 2>
         """
         from explorer import debugging
 

@@ -3,8 +3,11 @@ import pytest
 import scipy.io
 from playwright.sync_api import expect
 
+from explorer.files.exports import chase_html
 from explorer.files.snapshots import load_snapshots
 from tests.debugging.chases import Slip, chase
+from tests.debugging.programs import mutated, tridiagonal
+from tests.debugging.test_watch import watched
 
 
 @pytest.fixture
@@ -56,3 +59,34 @@ def test_the_gallery(tab, tmp_path):
     with tab.page.expect_download() as download:
         press(tab, "Save as npz")
     assert load_snapshots(download.value.path()).first_fault().step == 3
+
+
+def test_the_gallery_shows_its_plots_only_with_the_answer(tab):
+    tab.get_by_label("Gallery").select_option(label="It does not converge")
+    expect(tab.locator(".chase-narration")).to_contain_text("Step 0 of 16")
+    expect(tab.locator(".chase-metrics:visible, .chase-convergence:visible")).to_have_count(0)
+    press(tab, "Jump to the fault")
+    expect(tab.locator(".chase-remarks")).to_contain_text("The iteration stalls")
+    expect(tab.locator(".chase-convergence")).to_contain_text("Sweep 1 leaves H(8, 7)")
+
+
+def test_a_file_is_searched_again_with_the_users_tolerance(tab, tmp_path):
+    Hs = np.array([tridiagonal([3.0, 2, 1], [1, 5e-7])] * 2)
+    Hs[1, 2, 1] = 0
+    np.save(tmp_path / "cut.npy", Hs)
+    upload(tab, tmp_path / "cut.npy")
+    expect(tab).to_contain_text("The first fault is at step 1.")
+    tab.get_by_label("Tolerance").fill("1e-6")
+    tab.page.keyboard.press("Enter")
+    expect(tab).to_contain_text("No fault in 1 step.")
+
+
+def test_a_page_lights_the_lines_of_each_step(page, tmp_path):
+    names, _ = mutated("H = H @ G.T", "H = H @ G")
+    (tmp_path / "chase.html").write_bytes(chase_html(watched("full_rotations", names=names), 1))
+    page.goto((tmp_path / "chase.html").as_uri())
+    source = page.locator(".chase-source")
+    expect(source.locator("[data-mark=lit]")).to_contain_text("H = G @ H")
+    page.get_by_role("button", name="Next", exact=True).click()
+    expect(source.locator("[data-mark=fault]").last).to_contain_text("H = H @ G")
+    expect(source).to_contain_text("k = 0")

@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 
 from explorer import Chase, InputError, Polynomials, Rationals
-from explorer.debugging import Recorder, examine, snapshots
-from explorer.debugging.drift import drift
-from tests.debugging.chases import Slip, chase, matrix
+from explorer.debugging import Recorder, snapshots
+from tests.debugging.chases import chase, matrix
 
 NODES = {
     "line": np.linspace(-1, 1, 7),
@@ -121,10 +120,3 @@ def test_a_recorder_of_a_pencil_rotates_both_and_refuses_bad_calls():
     assert before.frame(1).K.tolist() == [[0, 1], [-1, 0]]
     with pytest.raises(InputError, match="agree"):
         Recorder(np.eye(2), np.eye(3))
-
-
-@pytest.mark.parametrize(("kind", "name"), [("stretch", "norm"), ("conjugate", "trace")])
-def test_drift_peaks_at_the_slip(kind, name):
-    made = Chase.from_snapshots(*chase("QR", slip=Slip(kind, 5, 1e-6)).arguments())
-    steps, sizes = drift(made, [step.move for step in examine(made).findings.steps])[name]
-    assert [step for step, size in zip(steps, sizes, strict=True) if size > 1e-14] == [6]

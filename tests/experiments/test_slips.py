@@ -14,13 +14,17 @@ PLANTED = {
     "Zero divided by zero": (9, "NaN"),
     "Double shift: a row left out": (3, "Row 6 was left out"),
     "QZ: H and K part ways": (10, "in H and in K do not match"),
+    "SVD: a bulge goes missing": (8, "Column 6 was left out"),
 }
 
 
 @pytest.mark.parametrize("name", GALLERY)
 def test_each_slip_is_found_where_it_was_planted(name):
-    found = Chase.from_snapshots(*GALLERY[name].snapshots()).first_fault()
+    found = Chase.from_snapshots(**GALLERY[name].snapshots()).first_fault()
     if name in PLANTED:
         assert (found.step, PLANTED[name][1] in found.message) == (PLANTED[name][0], True)
     else:
-        assert (found, GALLERY[name].written) == (None, "")
+        kinds = [
+            remark.kind for remark in Chase.from_snapshots(**GALLERY[name].snapshots()).remarks()
+        ]
+        assert (found, kinds) == (None, ["stalled"] if GALLERY[name].written else [])
