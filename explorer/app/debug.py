@@ -81,7 +81,7 @@ class DebugPage:
         )
         self._kind = kit.field(
             widgets.Dropdown(
-                description="Kind", options=[("automatic", None), *zip(KINDS, KINDS, strict=True)]
+                description="Kind", options=[("automatic", ""), *zip(KINDS, KINDS, strict=True)]
             ),
             "In an equivalence, such as the SVD, rows and columns get different rotations",
         )
@@ -113,7 +113,7 @@ class DebugPage:
 
     def open_file(self, name: str, data: bytes) -> None:
         """Search an uploaded file. What is on the page stays until that has worked."""
-        kind, tol = self._kind.value, self._tolerance()
+        kind, tol = self._kind.value or None, self._tolerance()
 
         def work(report: Report) -> _Case:
             report(0, "Reading…")
@@ -182,7 +182,7 @@ class DebugPage:
             slip = GALLERY[self.gallery.value]
             chase = Chase.from_snapshots(**slip.snapshots())
             self._file = None
-            self._kind.value, self._tol.value = None, ""
+            self._kind.value = self._tol.value = ""
             # The plots would give the answer away.
             self.viewer.player.hide = ["plane", "turn", "metrics", "convergence"]
             self.viewer.load(chase)

@@ -24,10 +24,10 @@ def all_remarks(found: Findings, sweeps: list[Sweep]) -> list[Remark]:
     """At most one of each kind on convergence, and none on what lies past a fault."""
     steps = found.steps
     if found.fault and found.fault.kind not in (FaultKind.EXCEPTION, FaultKind.FACTOR):
-        sweeps = [sweep for sweep in sweeps if sweep.start < found.fault.step]
+        sweeps = [sweep for sweep in sweeps if sweep.stop + 2 < found.fault.step]
     with np.errstate(all="ignore"):
         progress = {remark.kind: remark for remark in reversed([*_convergence(steps, sweeps)])}
-        remarks = [*_ending(steps), *found.remarks, *progress.values(), *_shifts(sweeps)]
+        remarks = [*_ending(steps), *found.remarks, *progress.values(), *_shifts(steps, sweeps)]
         return [*remarks, *_unfinished(found, sweeps), *_assumed(found)]
 
 
@@ -117,9 +117,11 @@ def _steady_ratio(sizes: Array) -> float | None:
     return None
 
 
-def _shifts(sweeps: list[Sweep]) -> Iterator[Remark]:
+def _shifts(steps: Steps, sweeps: list[Sweep]) -> Iterator[Remark]:
     """An odd shift now and then is an exceptional one, and gets no remark."""
     known = [(number, sweep) for number, sweep in enumerate(sweeps, 1) if sweep.strategy]
+    if known and bulge(steps, known[-1][1].stop) and not bulge(steps, known[-1][1].start):
+        known.pop()  # it was cut short, so its last rows are not known
     odd = [pair for pair in known if pair[1].strategy in ("zero", "other")]
     if 3 * len(odd) <= len(known):
         return

@@ -1,10 +1,9 @@
 """Running a function line by line, and following its matrices through variables and calls."""
 
 import dis
-import inspect
 import sys
 import sysconfig
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import lru_cache
 from pathlib import Path
 from types import CodeType, FrameType
@@ -13,14 +12,13 @@ from typing import Any
 import numpy as np
 import scipy
 
-from explorer.debugging.series import Place
+from explorer.debugging.scopes import Scope, Subject
 from explorer.debugging.tracks import Clock, Site, Track, read_matrix
 
 MAX_LINES = 5_000_000
 MAX_IDLE = 1_000_000  # lines and calls in which no watched matrix changes
 GRACE = 10_000  # lines to wait for one outside any `try`, where the stop cannot be swallowed
 
-View = Callable[[Mapping[str, Any]], Any]
 
 _NUMBERS = frozenset({int, float, complex, bool, str, type(None), np.float64, np.complex128})
 _NEVER = (
@@ -33,73 +31,6 @@ _INSTALLED = tuple({sysconfig.get_path(name) for name in ("stdlib", "purelib", "
 
 class Stopped(BaseException):
     """The code has run into a limit."""
-
-
-class Subject:
-    """One of H, K, Q and Z: an argument, a variable by name, or a view of the variables."""
-
-    def __init__(self, name: str | None = None, view: View | None = None) -> None:
-        self.name, self.view = name, view
-        self.track: Track | None = None
-        self.home: CodeType | None = None  # the function in which it lives
-        self.scope: Scope | None = None
-        self.error: Exception | None = None  # why the view has not worked yet
-
-
-class Scope:
-    """A running call. A name either has a track of its own, or is another name for one."""
-
-    __slots__ = ("aliases", "caller", "frame", "line", "outer", "owned", "stores", "tracks")
-
-    def __init__(self, frame: FrameType, caller: "Scope | None") -> None:
-        self.frame, self.caller, self.line = frame, caller, frame.f_lineno
-        self.stores = _stores(frame.f_code)
-        self.owned: dict[str, Track] = {}
-        self.aliases: dict[str, tuple[Track, int]] = {}
-        self.outer: Site = ()
-        self.tracks: list[Track] = []
-        if caller:
-            self.outer = caller.site()[:2]
-            if caller.frame.f_code is not frame.f_code:
-                self.tracks = caller.tracks.copy()
-
-    def site(self) -> Site:
-        code = self.frame.f_code
-        return Place(code.co_filename, self.line, code.co_firstlineno), *self.outer
-
-    def has_variable(self, name: str) -> bool:
-        """Whether this call or one of its callers has such a local variable, bound or not."""
-        code = self.frame.f_code
-        own = name in code.co_varnames or name in code.co_cellvars
-        return own or bool(self.caller and self.caller.has_variable(name))
-
-    def known(self) -> list[Track]:
-        """The tracks that this call has names for, the last to change first."""
-        tracks = {*self.owned.values(), *(track for track, _ in self.aliases.values())}
-        live = [track for track in tracks if track.attached]
-        return sorted(live, key=lambda t: (-(t.writes[-1].time if t.writes else 0), t.start.time))
-
-    def follow(self, track: Track) -> None:
-        if track not in self.tracks:
-            self.tracks = [*(other for other in self.tracks if other.attached), track]
-
-
-@lru_cache(maxsize=1024)
-def _stores(code: CodeType) -> dict[int, tuple[str, ...]]:
-    """The variables that each line may bind."""
-    found: dict[int, set[str]] = {}
-    for instruction in dis.get_instructions(code):
-        line = instruction.positions and instruction.positions.lineno
-        if line and instruction.opname.startswith(("STORE_FAST", "STORE_DEREF")):
-            names = (
-                instruction.argval
-                if isinstance(instruction.argval, tuple)
-                else [instruction.argval]
-            )
-            found.setdefault(line, set()).update(
-                names[:1] if "LOAD" in instruction.opname else names
-            )
-    return {line: tuple(sorted(names)) for line, names in found.items()}
 
 
 def _shares(a: Any, b: Any) -> bool:
@@ -372,25 +303,3 @@ def _in_try(scope: Scope | None) -> bool:
 @lru_cache(maxsize=64)
 def _handlers(code: CodeType) -> list[Any]:
     return dis.Bytecode(code).exception_entries  # type: ignore[attr-defined]
-
-
-def as_view(function: Callable[..., Any]) -> View:
-    """A view takes the local variables as one mapping, or those that its parameters name."""
-    try:
-        parameters = inspect.signature(function).parameters.values()
-    except (TypeError, ValueError):
-        return function
-    names = [p.name for p in parameters if p.default is p.empty and p.kind is not p.VAR_KEYWORD]
-    if not names and any(p.kind is p.VAR_KEYWORD for p in parameters):
-        return lambda variables: function(**variables)
-
-    def view(variables: Mapping[str, Any]) -> Any:
-        if len(names) == 1:
-            try:
-                return function(variables)
-            except (AttributeError, TypeError):
-                if names[0] not in variables:
-                    raise
-        return function(*(variables[name] for name in names))
-
-    return view

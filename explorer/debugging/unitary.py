@@ -105,5 +105,7 @@ def invariants(stack: Array, similar: bool) -> Array:
     K = np.eye(len(H)) if similar else stack[1]
     matrices = [H, H - 0.7 * K, H + (0.3 - 0.6j) * K]
     if similar:  # on a normal matrix the others can miss an error to first order
-        matrices.append((H @ adjoint(H) - adjoint(H) @ H) / (2 * max(1.0, np.linalg.norm(H, 2))))
+        matrices.append(
+            (H @ adjoint(H) - adjoint(H) @ H) / (2 * max(1.0, float(np.linalg.norm(H, 2))))
+        )
     return np.linalg.svd(matrices, compute_uv=False)

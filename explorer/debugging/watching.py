@@ -9,9 +9,10 @@ import numpy as np
 
 from explorer.arrays import Array
 from explorer.debugging.chases import UserChase
+from explorer.debugging.scopes import Subject, as_view
 from explorer.debugging.series import Run, Series, Update, check_options
 from explorer.debugging.snapshots import MAX_ROWS, as_matrix, precision
-from explorer.debugging.tracing import Stopped, Subject, Tracer, as_view
+from explorer.debugging.tracing import Stopped, Tracer
 from explorer.debugging.tracks import Write, read_matrix
 from explorer.debugging.unitary import adjoint, largest
 from explorer.exceptions import InputError
