@@ -81,7 +81,10 @@ def capped(code, folder):
     return done.stdout.decode()
 
 
-pytestmark = pytest.mark.skipif(not Path("/proc").is_dir(), reason="only Linux caps memory")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not Path("/proc").is_dir(), reason="only Linux caps memory"),
+]
 
 
 @pytest.mark.parametrize("case", CASES)
