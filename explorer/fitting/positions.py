@@ -189,12 +189,16 @@ def _times(array: Array, name: str) -> Positions:
     letter, unit = array.dtype.kind, np.datetime_data(array.dtype)[0]
     if unit == "as":
         raise InputError(f"{name} counts attoseconds: give it in a larger unit, or as numbers")
-    seconds = array.astype(f"{letter}8[s]")
+    too_far = InputError(f"{name} holds a time that is too far away to be counted in seconds")
+    try:
+        seconds = array.astype(f"{letter}8[s]")
+    except OverflowError:  # older versions of NumPy wrap around instead
+        raise too_far from None
     nanoseconds = np.zeros(array.shape)
     if unit in ("ms", "us", "ns", "ps", "fs"):
         nanoseconds = (array - seconds) / np.timedelta64(1, "ns")
     elif unit != "generic" and ((seconds.astype(array.dtype) != array) & ~np.isnat(array)).any():
-        raise InputError(f"{name} holds a time that is too far away to be counted in seconds")
+        raise too_far
     whole = seconds.astype(np.int64)
     low = whole % _LOW_BITS
     high = np.where(np.isnat(array), np.nan, (whole - low) * NANOSECONDS)

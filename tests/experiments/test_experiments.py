@@ -18,6 +18,7 @@ def at_the_end(name, methods=None):
     return {(t.case, t.method): t.stage(t.length).measure() for t in trials}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXPERIMENTS)
 def test_our_methods_hold_in_every_small_experiment(name):
     results = Results(EXPERIMENTS[name], full=False)
@@ -34,6 +35,7 @@ def test_our_methods_hold_in_every_small_experiment(name):
         assert any(panel.bound for panel in results.panels(case).values())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["circle", "chebyshev"])
 def test_the_tables_of_the_paper(name):
     paper, metric = EXPERIMENTS[name].paper, EXPERIMENTS[name].headline
@@ -60,11 +62,13 @@ def test_with_two_rounds_a_batch_of_one_breaks_down_at_once():
         assert error > 1e-6 if breaks else error < 1e-13
 
 
+@pytest.mark.slow
 def test_the_rational_window_does_not_drift():
     ends = at_the_end("rational-window", ["implicit", "auto", "eigenvector, right first"])
     assert len(ends) == 3 and all(max(values.values()) < 1e-12 for values in ends.values())
 
 
+@pytest.mark.slow
 def test_poles_that_follow_the_window_keep_the_fit():
     ends = at_the_end("window-fit", ["rational, implicit"])
     assert ends["α = 6", "rational, implicit"]["fit error"] < 1e-9

@@ -112,7 +112,8 @@ def _date_ticks(low: float, high: float, origin: np.datetime64) -> dict[float, s
     unit = next((unit for unit, days in _DATE_UNITS.items() if high - low > 2 * days), "s")
     second, origin = np.timedelta64(1, "s"), origin.astype("M8[us]")
     first, last = (origin + round(day * 86400) * second for day in (low, high))
-    counts = np.arange(first.astype(f"M8[{unit}]") + 1, last.astype(f"M8[{unit}]") + 1)
+    one = np.ones((), f"m8[{unit}]")
+    counts = np.arange(first.astype(f"M8[{unit}]") + one, last.astype(f"M8[{unit}]") + one)
     step = next(k for k in (1, 2, 3, 5, 10, 20, 50, 100, 1000, 5000) if len(counts) <= 5 * k)
     offset = 1970 * (unit == "Y")
     dates = counts[(counts.astype(np.int64) + offset) % step == 0]
