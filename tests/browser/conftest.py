@@ -2,10 +2,12 @@
 
 import contextlib
 import tempfile
+from importlib.metadata import version
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from packaging.version import Version
 from playwright.sync_api import expect
 
 from explorer.commands.lab import copy_notebooks
@@ -25,6 +27,10 @@ def server(tmp_path_factory):
 def lab_server(tmp_path_factory):
     home = tmp_path_factory.mktemp("lab")
     settings = {name: str(home / name) for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR")}
+    if Version(version("jupyterlab")) < Version("4.5"):  # these leave unseen cells out of the page
+        folder = home / "JUPYTER_CONFIG_DIR/lab/user-settings/@jupyterlab/notebook-extension"
+        folder.mkdir(parents=True)
+        (folder / "tracker.jupyterlab-settings").write_text('{"windowingMode": "none"}')
     with Server("lab", home / "notebooks", cwd=home, env=settings) as server:
         server.folder = home / "notebooks"
         yield server
