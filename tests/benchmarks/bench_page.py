@@ -127,7 +127,8 @@ def last_picture(page, quiet):
     return page.evaluate("[Math.max(0, pictures.at(-1) - released), pictures.length]")
 
 
-def edits(page, name, spot=spot):
+def edits(page, name):
+    quiet = 1000 + 6 * markers(page).count()  # milliseconds after which no picture is expected
     page.evaluate(f"void ({WATCH})()")
     x, y = centre(markers(page).last)
     page.mouse.move(x, y)
@@ -136,12 +137,13 @@ def edits(page, name, spot=spot):
         page.mouse.move(x - k, y + k / 2)
         page.wait_for_timeout(25)
     page.mouse.up()
-    lag, count = last_picture(page, 1500)
+    lag, count = last_picture(page, quiet)
     times = []
-    for k in range(3):
+    for corner in ((0.06, 0.1), (0.94, 0.1), (0.06, 0.9)):
         page.evaluate("pictures = []")
-        page.mouse.click(*spot(page, 0.05 + 0.45 * k, 0.04))
-        times.append(last_picture(page, 300)[0])
+        page.mouse.click(*spot(page, *corner))
+        page.wait_for_function("pictures.at(-1) > released")
+        times.append(last_picture(page, quiet / 4)[0])
     print(
         f"{name}: a new node's picture {statistics.median(times):.0f} ms; a drag of 40 moves "
         f"{count} pictures, the last {lag:.0f} ms after its end"
