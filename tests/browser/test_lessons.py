@@ -32,6 +32,7 @@ def test_a_lesson_under_voila(server, page, name):
     expect(page.locator(".chase-lesson canvas").first).to_be_visible()
     expect(page.locator(".jp-InputArea:visible", has_text="predict(")).to_have_count(0)
     for viewer in page.locator(".chase-viewer", has=page.locator(".chase-transport")).all():
+        viewer.get_by_role("button", name="First").click()
         viewer.get_by_role("button", name="Next").click()
         expect(viewer.locator(".chase-narration")).to_contain_text("Step 1 of")
     answer = page.locator(".jp-RenderedMarkdown details > :not(summary)").first
@@ -65,14 +66,19 @@ def test_the_window_drags(server, page):
     page.mouse.up()
 
 
-@pytest.mark.parametrize("host", ["server", "lab"])
-def test_the_explore_notebook(request, page, host):
-    if host == "lab":
-        page.set_viewport_size({"width": 1366, "height": 2400})  # Lab draws only cells in sight
-        page.goto(request.getfixturevalue(host).link("explore.ipynb"))
-        run_all_cells(page)
-    else:
-        page.goto(request.getfixturevalue(host).url + "explore.ipynb")
+def test_the_explore_notebook_under_voila(server, page):
+    page.goto(server.url + "explore.ipynb")
+    edit_and_step(page)
+
+
+def test_the_explore_notebook_in_jupyterlab(lab, page):
+    page.goto(lab.link("explore.ipynb"))
+    run_all_cells(page)
+    edit_and_step(page)
+    page.close()  # before its server stops
+
+
+def edit_and_step(page):
     says(page, "Step 0 of 9")
     editor = page.locator(".chase-plane-editor")
     page.mouse.click(*spot(editor, 0.6, 0.8))
@@ -85,7 +91,6 @@ def test_the_explore_notebook(request, page, host):
     says(page, "of 9")
     page.keyboard.press("Control+z")
     says(page, "of 11")
-    page.close()
 
 
 def test_a_lesson_in_jupyterlab(lab, page):

@@ -1,8 +1,11 @@
 // The browser's half of explore/sharing.py.
+
+/** @param {{model: any, el: HTMLElement}} context */
 function render({ model, el }) {
   const inLab = Boolean(document.querySelector(".jp-NotebookPanel"));
   // sessionStorage is the tab's own: it survives a reload, and two tabs keep two scenes.
   const key = `chase-explorer:${inLab ? "lab" : location.pathname}`;
+  /** @param {() => unknown} action */
   const attempt = (action) => {
     try {
       return action();
@@ -21,11 +24,12 @@ function render({ model, el }) {
   const followLink = () => model.send(takeLink());
   addEventListener("hashchange", followLink);
 
-  const kept = attempt(() => JSON.parse(sessionStorage.getItem(key)));
+  const kept = attempt(() => JSON.parse(sessionStorage.getItem(key) ?? "null"));
   // The step is read off the page, so that it is kept also while the kernel is away.
+  /** @param {string} view */
   const find = (view) => el.closest(".chase-explore")?.querySelector(view);
   const keep = () => {
-    const step = find(".chase-narration")?.textContent.match(/^Step (\d+)/)?.[1];
+    const step = find(".chase-narration")?.textContent?.match(/^Step (\d+)/)?.[1];
     if (!step || !model.get("in_view")) return;
     const now = { scene: model.get("scene"), step: Number(step) };
     attempt(() => sessionStorage.setItem(key, JSON.stringify(now)));
@@ -35,21 +39,23 @@ function render({ model, el }) {
 
   // bqplot fails on a change that comes while it first builds a figure, so wait for its markers.
   const waiting = setInterval(() => {
-    if (!find(".chase-plane .dot") || !find(".chase-narration")) return;
+    const narration = find(".chase-narration");
+    if (!narration || !find(".chase-plane .dot")) return;
     clearInterval(waiting);
-    stepping.observe(find(".chase-narration"), { childList: true, subtree: true });
+    stepping.observe(narration, { childList: true, subtree: true });
     // Never the query string: it may hold the token that logs its owner in.
     const address = inLab ? "" : location.origin + location.pathname;
     model.send({ address, kept, ...takeLink() });
   }, 20);
 
-  model.on("msg:custom", async ({ copy }) => {
+  model.on("msg:custom", async (/** @type {{copy: string}} */ { copy }) => {
     let copied = true;
     try {
       await navigator.clipboard.writeText(copy);
     } catch {
       // A page on plain http has no clipboard API.
-      document.querySelector(".chase-link input")?.select();
+      const field = find(".chase-link input");
+      if (field instanceof HTMLInputElement) field.select();
       copied = document.execCommand("copy");
     }
     model.send({ copied });

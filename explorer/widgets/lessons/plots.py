@@ -100,7 +100,7 @@ class _Band:
         self.mark = bqplot.Lines(
             scales={"x": scale, "y": linear_scale()},
             fill="bottom",
-            fill_colors=["#f08c00"],
+            fill_colors=["#667085"],
             fill_opacities=[0.16],
             stroke_width=0,
         )

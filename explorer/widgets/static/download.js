@@ -1,14 +1,19 @@
 // The browser's half of kit/transfer.py: Download.
+
+/** @param {{model: any}} context */
 function initialize({ model }) {
-  model.on("msg:custom", ({ name }, buffers) => {
+  /** @param {{name: string}} file @param {BlobPart[]} buffers */
+  const save = ({ name }, buffers) => {
     const link = document.createElement("a");
     link.href = URL.createObjectURL(new Blob(buffers));
     link.download = name;
     link.click();
     setTimeout(() => URL.revokeObjectURL(link.href), 60000);
-  });
+  };
+  model.on("msg:custom", save);
 }
 
+/** @param {{model: any, el: HTMLElement}} context */
 function render({ model, el }) {
   const button = el.appendChild(document.createElement("button"));
   button.className = "jupyter-button chase-button";

@@ -1,6 +1,7 @@
 // The browser's half of kit/transfer.py: Upload.
 const PIECE = 1 << 20;
 
+/** @param {any} model @param {File} file */
 async function send(model, file) {
   const about = { name: file.name, size: file.size };
   if (file.size > model.get("limit")) return model.send(about);
@@ -15,6 +16,7 @@ async function send(model, file) {
   }
 }
 
+/** @param {{model: any, el: HTMLElement}} context */
 function render({ model, el }) {
   const button = el.appendChild(document.createElement("button"));
   const input = el.appendChild(document.createElement("input"));
@@ -24,7 +26,7 @@ function render({ model, el }) {
   button.title = model.get("hint");
   button.onclick = () => input.click();
   input.onchange = async () => {
-    if (input.files.length) await send(model, input.files[0]);
+    if (input.files?.length) await send(model, input.files[0]);
     input.value = ""; // so that the same file can be chosen again
   };
 }

@@ -172,7 +172,7 @@ class Editor:
         history, basis, own = self._history, self._history.basis, self._visiting is None
         pencil, point = own and history.pencil, history.selected if own else None
         on_node = point is not None and point.kind == "node"
-        self._title.value = f"<h2>{'Nodes, poles' if pencil else 'Nodes'}</h2>"
+        self._title.value = f"<h2>{'Points' if pencil else 'Nodes'}</h2>"
         nodes = [describe_node(z) for z in basis.nodes.tolist()]
         poles = [describe_pole(z, i) for i, z in enumerate(basis.poles.tolist()) if history.pencil]
         listed = [

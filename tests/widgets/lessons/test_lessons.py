@@ -284,8 +284,8 @@ def test_poles(run):
     assert change[:3].max() < 1e-13 < 0.01 < change[3:].min()
 
     pointer = placing.part(Pointer)
-    drag(pointer, spot_of(pointer, "Pole 2"), 0.5 + 1.1j)
-    assert "in order: 1.5, ∞, 2.5, 3." in placing.text
+    drag(pointer, spot_of(pointer, "Pole 2"), 0.75 + 0.5j)
+    assert "in order: ∞, 0.6, ∞, ∞." in placing.text
     assert placing.viewer.chase is placing.part(PlaneEditor).chase
 
     assert sum(step.kind == "left" for step in view.viewer.chase) == 6
