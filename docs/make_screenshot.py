@@ -20,6 +20,7 @@ def main() -> None:
         for step in range(1, STEP + 1):
             press(page, "Next")
             says(page, f"Step {step} of")
+        page.mouse.move(0, 0)
         page.wait_for_timeout(1500)
         page.screenshot(path=Path(__file__).parent / "images" / "explore.png")
 

@@ -122,6 +122,7 @@ def test_another_tabs_chase_leaves_the_scene(app, bare):
     assert (page.viewer.chase, page.viewer.step) == (page.state.outcome.chase, 4)
 
 
+@pytest.mark.slow
 def test_a_thousand_operations_do_not_grow_the_kernel(app):
     page, rng = app.explore, np.random.default_rng(0)
     page.act(partial(page.state.load_preset, "Sunflower", 2))

@@ -18,8 +18,7 @@ from explorer.widgets.viewer import Illustrated, Viewer
 
 def stepper(
     make: Callable[..., Chase | tuple[Chase, str] | tuple[Chase, str, Fault | None]],
-    hide: Iterable[str] = (),
-    /,
+    hidden_views: Iterable[str] = (),
     **controls: widgets.Widget,
 ) -> widgets.Box:
     """Play the chase that a function makes of some controls. A change keeps the step.
@@ -29,7 +28,7 @@ def stepper(
     make : callable
         Called with the controls' values by name. It returns a chase, or a chase and a caption,
         or those and a fault, at whose step the chase then opens.
-    hide : iterable of str, optional
+    hidden_views : iterable of str, optional
         Views of the `Player` to leave out.
     **controls : ipywidgets.Widget
         From `slider` or `choice`, or a `PlaneEditor`, whose value is a basis.
@@ -47,7 +46,7 @@ def stepper(
     """
     message, caption = Message(), reading()
     editor = next((one for one in controls.values() if isinstance(one, PlaneEditor)), None)
-    viewer = Viewer(beside=editor, hide=tuple(hide))
+    viewer = Viewer(beside=editor, hide=tuple(hidden_views))
 
     def draw(**values: object) -> None:
         made = make(**values)
