@@ -19,6 +19,7 @@ from explorer.widgets.views.pointer import MARGINS, Pointer, Target
 from explorer.widgets.views.travelling import MOST_NUMBERED, PoleOrder
 
 SNAP = 7  # pixels: how near a guide a point must come
+TICK_GAP = 18  # pixels, at least
 SHELF = 12  # pixels above the plot area
 _NODE, _POLE = "#244c98", "#b3450c"
 
@@ -258,9 +259,12 @@ class Plane:
         line = np.array([self._x.min, self._x.max], complex)
         for guide, points in ((self._circle, circle), (self._line, line)):
             set_points(guide, self._clamp(points, 1).real, self._clamp(points, 1).imag)
-        for axis, unit in zip(self._axes, (1, 1j), strict=True):
+        for axis, unit, pixels in zip(self._axes, (1, 1j), self.pointer.size, strict=True):
             low, high = axis.scale.min, axis.scale.max
             ticks = round_ticks(low, high, whole=False) if high > low else []
+            if len(ticks) * TICK_GAP > pixels:
+                every = math.ceil(len(ticks) * TICK_GAP / pixels)
+                ticks = ticks[int(np.abs(ticks).argmin()) % every :: every]
             with axis.hold_sync():
                 axis.tick_values = ticks
                 axis.tick_labels = {  # the keys are written as JavaScript writes numbers
