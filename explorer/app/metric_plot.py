@@ -56,6 +56,7 @@ class MetricPlot(LogPlot):
             )
             for method, line in self._panel.lines.items()
             for x, y in zip(*line, strict=True)
+            if x or self._panel.stage  # stage 0 is the start, and has no downdate to open
         ]
         if points:
             self._picked(*min(points, key=lambda point: abs(point[0] - click))[1:])

@@ -22,7 +22,7 @@ def test_a_point_opens_its_downdate_and_a_long_run_cancels(app):
     app.get_by_role("tab", name="Experiments").click()
     app.get_by_label("Size").last.select_option(index=1)
     run.click()
-    expect(app.get_by_text("of 1500")).to_be_visible()
+    expect(app.get_by_text("of 1506")).to_be_visible()  # six methods, stages 0 to 250
     cancel.click()
     expect(app.get_by_text("Cancelled.")).to_be_visible()
     expect(cancel).to_be_hidden()
