@@ -159,11 +159,16 @@ class Change:
         bound = 8 * self.negligible * max(self.shape)
         if not growth.min() >= -bound or not growth.max() < 1e50:
             return Match(np.inf)
-        covers = [move for move in self.covers() if only in ("", move.kind)]
+        stored = growth.max() <= bound
 
         def read(move: Move) -> Match:
-            return self._read(move, similar, stored=growth.max() <= bound, stale=not only)
+            return self._read(move, similar, stored=stored, stale=not only)
 
+        if not only and min(len(self.rows), len(self.columns)) == 2 and self.rows != self.columns:
+            usual = Move.on(self.rows, ()) if len(self.rows) == 2 else Move.on((), self.columns)
+            if (match := read(usual)).error <= self.rounding:
+                return match  # one side of a rotation, which spares the search for covers
+        covers = [move for move in self.covers() if only in ("", move.kind)]
         best = Match(np.inf)
         for match in self._matches(covers, read):
             if match.error <= self.rounding:

@@ -32,7 +32,13 @@ def ends_right(steps: Steps, damage: float, *, as_stored: bool) -> bool:
     if series.pencil:
         return series.square and _pencil_ends_right(first, last, tolerance)
     vectors, matrices = _results(steps)
-    candidates = [*_bands(matrices, as_stored), *_from_vectors(vectors, size)]
+    # The fill of a bidiagonal matrix lies above its band, where a Hessenberg matrix has none.
+    bands = (
+        _bands(matrices, as_stored)
+        if series.similarity or as_stored
+        else (np.triu(np.tril(A, 1)) for A in matrices)
+    )
+    candidates = [*bands, *_from_vectors(vectors, size)]
     if not series.similarity:
         values = np.linalg.svd(first[0], compute_uv=False)
         return any(

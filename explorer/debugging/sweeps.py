@@ -61,6 +61,15 @@ def _continues(steps: Steps, group: list[Turn], turn: Turn) -> bool:
         and lines == last.lines
     ):
         return len(group) == 1 or group[-2].move.lines != lines or not steps.series.pencil
+    # The last rotation after a reflector lies within it, and its bulge may be too small to see.
+    if len(last.lines) == 3 and lines == last.lines[1:] and len(group[-1].steps) == 2:
+        return True
+    if (
+        set(lines) < set(last.lines)
+        and last.width <= 3
+        and clears(steps, turn.steps[0], turn.steps[-1])
+    ):
+        return True
     if not set(lines) & set(last.lines) or at_start(lines) or set(lines) <= set(last.lines):
         return False
     return len(last.lines) <= len(lines) + 1 or not steps.series.similarity

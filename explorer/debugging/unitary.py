@@ -5,6 +5,8 @@ or graded matrix. So each test measures something that every unitary transformat
 rounding moves by no more than its own size. A correct step therefore cannot fail one.
 """
 
+import math
+
 import numpy as np
 
 from explorer.arrays import Array
@@ -48,13 +50,25 @@ def align(X: Array, Y: Array) -> Array:
     are matched one by one, from the largest down, so the misfit stays at rounding level.
     """
     P, _, Wh = np.linalg.svd(X, full_matrices=X.shape[1] < len(X))
-    Q, R = np.linalg.qr(Y @ adjoint(Wh), mode="complete")
+    columns = Y @ adjoint(Wh)
+    if columns.shape == (2, 2):
+        return _align_pair(*columns.ravel().tolist()) @ adjoint(P)
+    Q, R = np.linalg.qr(columns, mode="complete")
     phases = np.ones(len(Q), Q.dtype)
     diagonal = R.diagonal()
     phases[: len(diagonal)] = (
         np.exp(1j * np.angle(diagonal)) if R.dtype.kind == "c" else np.copysign(1, diagonal)
     )
     return (Q * phases) @ adjoint(P)
+
+
+def _align_pair(a: complex, b: complex, c: complex, d: complex) -> Array:
+    """Q of [[a, b], [c, d]] = QR with R's diagonal positive. Most steps are of this size."""
+    length = math.hypot(abs(a), abs(c))
+    a, c = (a / length, c / length) if length > 1e-300 else (1.0, 0.0)
+    corner = a * d - c * b
+    phase = corner / abs(corner) if abs(corner) > 1e-300 else 1.0
+    return np.array([[a, -c.conjugate() * phase], [c, a.conjugate() * phase]])
 
 
 def misfit(X: Array, Y: Array) -> float:
@@ -92,7 +106,7 @@ def distance(before: Array, after: Array, rows: Lines, columns: Lines, similar: 
         W = U if similar else align(V, Z)
         outside = max(largest(U @ X - Y), largest(W @ V - Z))
         inside = largest(U @ M @ adjoint(W) - N)
-    if inside > max(4 * outside, 1e-15):  # the strips may have left U and W open
+    if inside > max(4 * outside, 4e-15):  # the strips may have left U and W open
         inside = min(inside, largest(invariants(M, similar) - invariants(N, similar)) / 2)
     return max(outside, inside) / slack
 

@@ -96,7 +96,7 @@ def explicit_step(block, shift):
 def active_block(T):
     for m in range(len(T), 1, -1):
         while abs(T[m - 1, m - 2]) > 1e-7:
-            T[:m, :m] = explicit_step(T[:m, :m], wilkinson(T[:m, :m]))
+            T[:m, :m] = explicit_step(T[:m, :m], wilkinson(T[:m, :m]).real)
     return np.diag(T)
 
 
@@ -104,7 +104,7 @@ def recursive(T):
     if len(T) == 1:
         return [T[0, 0]]
     while np.abs(np.diag(T, -1)).min() > 1e-12:
-        shift = wilkinson(T) * np.eye(len(T))
+        shift = wilkinson(T).real * np.eye(len(T))
         Q, R = np.linalg.qr(T - shift)
         T = R @ Q + shift
     at = np.abs(np.diag(T, -1)).argmin() + 1
