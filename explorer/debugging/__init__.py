@@ -1,7 +1,7 @@
 """Watching anyone's chase, and finding its first wrong step. See docs/debugging.md."""
 
 from explorer.debugging.chases import UserChase, examine, from_snapshots
-from explorer.debugging.findings import Fault, FaultKind, Remark, RemarkKind, Sweep
+from explorer.debugging.findings import Fault, FaultKind, Remark, RemarkKind, SweepSummary
 from explorer.debugging.recorder import Recorder
 from explorer.debugging.watching import watch
 
@@ -11,7 +11,7 @@ __all__ = [
     "Recorder",
     "Remark",
     "RemarkKind",
-    "Sweep",
+    "SweepSummary",
     "UserChase",
     "examine",
     "from_snapshots",

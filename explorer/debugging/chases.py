@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from explorer.arrays import Array
-from explorer.debugging.findings import Fault, FaultKind, Remark, Sweep
+from explorer.debugging.findings import Fault, FaultKind, Remark, SweepSummary
 from explorer.debugging.remarks import all_remarks
 from explorer.debugging.search import Findings, search
-from explorer.debugging.series import Series, check_options
+from explorer.debugging.series import Snapshots, check_options
 from explorer.debugging.snapshots import checked, precision
 from explorer.debugging.sweeps import find_sweeps
 from explorer.debugging.wording import named
@@ -36,7 +36,7 @@ _SENTENCES = {
 class Examination:
     """What the search finds in a series. Each part is worked out once, when first needed."""
 
-    def __init__(self, series: Series) -> None:
+    def __init__(self, series: Snapshots) -> None:
         self.series = series
 
     @cached_property
@@ -58,7 +58,7 @@ class Examination:
         return f"No fault in {count} step{'s' * (count != 1)}."
 
     @cached_property
-    def sweeps(self) -> list[Sweep]:
+    def sweeps(self) -> list[SweepSummary]:
         return find_sweeps(self.findings.steps, self.findings.turns)
 
     @cached_property
@@ -83,7 +83,7 @@ class UserChase(Chase):
     result: Any = None
     exception: BaseException | None = None
 
-    def __init__(self, series: Series, Ks: Sequence[Array] | None = None) -> None:
+    def __init__(self, series: Snapshots, Ks: Sequence[Array] | None = None) -> None:
         self.examination = Examination(series)
         self._parts = {"K": Ks, **series.parts} if Ks else series.parts
         rows, columns = series.parts["H"][0].shape
@@ -188,7 +188,7 @@ def from_snapshots(
     shown = parts.get("K")
     if shown and all(np.array_equal(K, np.eye(len(K))) for K in shown):
         del parts["K"]
-    return UserChase(Series(parts, eps, kind, tol), shown)
+    return UserChase(Snapshots(parts, eps, kind, tol), shown)
 
 
 class _Frames(Sequence[Any]):
@@ -215,4 +215,4 @@ def examine(chase: Chase) -> Examination:
     parts = {name: _Frames(own, name) for name in names}
     with np.errstate(all="ignore"):
         eps = precision([parts["H"][index] for index in (0, len(own) // 2, len(own))])
-    return Examination(Series(parts, eps, own.kind, own.tol))
+    return Examination(Snapshots(parts, eps, own.kind, own.tol))

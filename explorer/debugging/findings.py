@@ -109,7 +109,7 @@ class Remark:
 
 
 @dataclass(frozen=True, eq=False)
-class Sweep:
+class SweepSummary:
     """One pass of a bulge through the matrix, or one explicit QR step.
 
     Attributes

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from explorer.arrays import Array
-from explorer.debugging.series import Series
+from explorer.debugging.series import Snapshots
 from explorer.debugging.unitary import SMALL, Lines, distance, invariants, largest
 
 NEAR_MISS = 1e-4  # an entry that shrinks by this factor was meant to vanish
@@ -74,7 +74,7 @@ def splits(big: Array) -> list[int]:
 class Change:
     """The difference between two snapshots of one size."""
 
-    def __init__(self, before: Array, after: Array, series: Series) -> None:
+    def __init__(self, before: Array, after: Array, series: Snapshots) -> None:
         self.before, self.after, self.series = before, after, series
         self.shape = before.shape[1:]
         self.old = np.abs(before)

@@ -7,7 +7,7 @@ import numpy as np
 
 from explorer.arrays import Array
 from explorer.debugging.bulges import bulge, starts_triangular
-from explorer.debugging.findings import FaultKind, Remark, RemarkKind, Sweep
+from explorer.debugging.findings import FaultKind, Remark, RemarkKind, SweepSummary
 from explorer.debugging.search import Findings
 from explorer.debugging.source import place_of, where
 from explorer.debugging.steps import Steps
@@ -20,7 +20,7 @@ WANDERING = 30  # and so do this many in which it moves, but does not shrink
 STEADY = 5  # sweeps with about the same ratio make linear convergence
 
 
-def all_remarks(found: Findings, sweeps: list[Sweep]) -> list[Remark]:
+def all_remarks(found: Findings, sweeps: list[SweepSummary]) -> list[Remark]:
     """At most one of each kind on convergence, and none on what lies past a fault."""
     steps = found.steps
     if found.fault and found.fault.kind not in (FaultKind.EXCEPTION, FaultKind.FACTOR):
@@ -44,7 +44,7 @@ def _ending(steps: Steps) -> Iterator[Remark]:
         )
 
 
-def _target(steps: Steps, sweep: Sweep) -> int:
+def _target(steps: Steps, sweep: SweepSummary) -> int:
     """The entry that the sweep works on: the nearest to its end that has not converged yet."""
     series = steps.series
     sizes = np.abs(steps.matrix(sweep.start)[0].diagonal(1 if series.band[0] == 0 else -1))
@@ -52,7 +52,7 @@ def _target(steps: Steps, sweep: Sweep) -> int:
     return int(live[np.abs(live - sweep.target).argmin()]) if live.size else -1
 
 
-def _convergence(steps: Steps, sweeps: list[Sweep]) -> Iterator[Remark]:
+def _convergence(steps: Steps, sweeps: list[SweepSummary]) -> Iterator[Remark]:
     numbered = list(enumerate(sweeps, 1))
     for target, members in groupby(numbered, key=lambda pair: _target(steps, pair[1])):
         numbers, run = zip(*members, strict=True)
@@ -117,7 +117,7 @@ def _steady_ratio(sizes: Array) -> float | None:
     return None
 
 
-def _shifts(steps: Steps, sweeps: list[Sweep]) -> Iterator[Remark]:
+def _shifts(steps: Steps, sweeps: list[SweepSummary]) -> Iterator[Remark]:
     """An odd shift now and then is an exceptional one, and gets no remark."""
     known = [(number, sweep) for number, sweep in enumerate(sweeps, 1) if sweep.strategy]
     if known and bulge(steps, known[-1][1].stop) and not bulge(steps, known[-1][1].start):
@@ -141,7 +141,7 @@ def _shifts(steps: Steps, sweeps: list[Sweep]) -> Iterator[Remark]:
     )
 
 
-def _unfinished(found: Findings, sweeps: list[Sweep]) -> Iterator[Remark]:
+def _unfinished(found: Findings, sweeps: list[SweepSummary]) -> Iterator[Remark]:
     steps, series = found.steps, found.steps.series
     last, run = len(steps) - 1, series.run
     whole = not (found.lost_at or found.fault) and (not run or run.finished)

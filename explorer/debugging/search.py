@@ -15,7 +15,7 @@ from explorer.debugging.diagnosis import diagnose
 from explorer.debugging.factors import check_factors
 from explorer.debugging.findings import Fault, FaultKind, Remark, RemarkKind
 from explorer.debugging.results import ends_factored, ends_right, keeps_eigenvalues
-from explorer.debugging.series import NAMES, Series
+from explorer.debugging.series import NAMES, Snapshots
 from explorer.debugging.sides import pair_sides, unmatched
 from explorer.debugging.source import located, where
 from explorer.debugging.steps import Steps, Turn, cut_fault, read_steps
@@ -34,12 +34,12 @@ class Findings:
     lost_at: int | None = None  # the step from which the search could not follow the code
 
 
-def search(series: Series) -> Findings:
+def search(series: Snapshots) -> Findings:
     """Read the steps, and find the first that is wrong."""
     with np.errstate(all="ignore"):  # a NaN or an overflow is something to report
         found = _search(series)
         if kind := _other_kind(found):
-            other = _search(Series(series.parts, series.eps, kind, series.tol, series.run))
+            other = _search(Snapshots(series.parts, series.eps, kind, series.tol, series.run))
             if _reach(other) > _reach(found) and not (kind == "similarity" and other.fault):
                 message = (
                     f"No kind was given, and this fits kind={kind!r} better than the default, so "
@@ -56,7 +56,7 @@ def search(series: Series) -> Findings:
     return found
 
 
-def _search(series: Series) -> Findings:
+def _search(series: Snapshots) -> Findings:
     steps = read_steps(series)
     found = Findings(steps, *pair_sides(steps))
     fault = unmatched(steps, found.turns, found.waiting) or _invalid_step(steps)

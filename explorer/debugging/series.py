@@ -70,7 +70,7 @@ def band_of(H: Array) -> tuple[int, int | None]:
     return (0, 1) if diagonals == {1} else (1, 0) if diagonals == {-1} else (1, None)
 
 
-class Series:
+class Snapshots:
     """Stacks [H] or [H, K], each matrix divided by the 2-norm of its first. Q and Z are as given.
 
     A step may be off by `slack`; one within `rounding` is certainly whole. An entry up to `discard`

@@ -13,7 +13,7 @@ import scipy.linalg
 from explorer.arrays import Array
 from explorer.debugging.findings import Fault, FaultKind
 from explorer.debugging.moves import Change, Match, Move, union
-from explorer.debugging.series import Series
+from explorer.debugging.series import Snapshots
 from explorer.debugging.unitary import largest
 from explorer.debugging.wording import TOLERANCE_HINT, named, not_finite
 
@@ -37,7 +37,7 @@ class Reading(NamedTuple):
 class Steps(list[Reading]):
     """The steps of a series, after the start at 0. The first `verified` entries are valid."""
 
-    def __init__(self, series: Series) -> None:
+    def __init__(self, series: Snapshots) -> None:
         super().__init__([Reading(0, IDLE)])
         self.series = series
         self.verified = 0
@@ -99,7 +99,7 @@ def _shifted(stack: Array, offset: Array | None) -> Array:
     return np.concatenate([[stack[0] + offset[:, None] * K], stack[1:]])
 
 
-def read_steps(series: Series) -> Steps:
+def read_steps(series: Snapshots) -> Steps:
     """All the steps. Those from the first invalid one on are guessed, and not checked."""
     steps = Steps(series)
     valid = not not_finite(series[0])
@@ -128,7 +128,7 @@ def _append(steps: Steps, reading: Reading) -> None:
         steps.append(reading)
 
 
-def _factors_change(series: Series, start: int, stop: int) -> bool:
+def _factors_change(series: Snapshots, start: int, stop: int) -> bool:
     factors = (series.parts[name] for name in "QZ" if name in series.parts)
     return any(not np.array_equal(part[start], part[stop]) for part in factors)
 
@@ -271,7 +271,7 @@ def cut_fault(steps: Steps, step: int) -> Fault | None:
     return _cut(earlier, *earlier.following(steps[step].snapshot))[1]
 
 
-def _spectrum_belongs(before: Array, after: Array, series: Series) -> bool:
+def _spectrum_belongs(before: Array, after: Array, series: Snapshots) -> bool:
     """The test that is left when one step both rotates and cuts. It samples the eigenvalues."""
     if not (series.similarity or series.pencil):
         old, new = (np.linalg.svd(stack[0], compute_uv=False) for stack in (before, after))

@@ -7,18 +7,18 @@ import numpy as np
 from explorer.arrays import Array
 from explorer.debugging import shifts as recover
 from explorer.debugging.bulges import bulge, clears
-from explorer.debugging.findings import Sweep
+from explorer.debugging.findings import SweepSummary
 from explorer.debugging.moves import union
 from explorer.debugging.steps import Steps, Turn
 from explorer.debugging.unitary import SMALL, Lines, adjoint, align, largest, probes
 
 
-def find_sweeps(steps: Steps, turns: list[Turn]) -> list[Sweep]:
+def find_sweeps(steps: Steps, turns: list[Turn]) -> list[SweepSummary]:
     """The sweeps among these whole turns. A reduction to Hessenberg form is none."""
     if steps.series.similarity:  # a side that is a similarity by itself is too faint to count
         turns = [turn for turn in turns if not turn.move.one_sided]
     groups = list(_groups(steps, turns))
-    sweeps: list[Sweep] = []
+    sweeps: list[SweepSummary] = []
     with np.errstate(all="ignore"):
         for group in groups:
             if steps.series.progress:
@@ -75,7 +75,7 @@ def _continues(steps: Steps, group: list[Turn], turn: Turn) -> bool:
     return len(last.lines) <= len(lines) + 1 or not steps.series.similarity
 
 
-def _sweep(steps: Steps, group: list[Turn], earliest: int) -> Sweep | None:
+def _sweep(steps: Steps, group: list[Turn], earliest: int) -> SweepSummary | None:
     series = steps.series
     start, stop = group[0].steps[0] - 1, group[-1].steps[-1]
     lines = union(*(turn.move.lines for turn in group))
@@ -116,7 +116,7 @@ def _sweep(steps: Steps, group: list[Turn], earliest: int) -> Sweep | None:
     target = min(window.start if upward else window.stop - 2, len(subdiagonal) - 1)
     rayleigh, wilkinson = (_in_units(steps, z, 0) for z in corner[:2]) if corner else (None, None)
     values = tuple(_in_units(steps, z, doubt) for z in shifts)
-    return Sweep(start, stop, values, subdiagonal, rayleigh, wilkinson, strategy, target)
+    return SweepSummary(start, stop, values, subdiagonal, rayleigh, wilkinson, strategy, target)
 
 
 def _in_units(steps: Steps, z: complex, doubt: float) -> complex:

@@ -10,7 +10,7 @@ import numpy as np
 from explorer.arrays import Array
 from explorer.debugging.chases import UserChase
 from explorer.debugging.scopes import Subject, as_view
-from explorer.debugging.series import Run, Series, Update, check_options
+from explorer.debugging.series import Run, Snapshots, Update, check_options
 from explorer.debugging.snapshots import MAX_ROWS, as_matrix, precision
 from explorer.debugging.tracing import Stopped, Tracer
 from explorer.debugging.tracks import Write, read_matrix
@@ -135,7 +135,7 @@ def watch(
             run.raised_at = Update((tracer.raised[1],), tracer.raised[2])
     own_eps = [float(getattr(getattr(value, "ctx", None), "eps", 0)) for value in followed]
     eps = max(*own_eps, *(precision(parts[name][:100]) for name in "HK" if name in parts))
-    chase = UserChase(Series(parts, eps, kind, tol, run))
+    chase = UserChase(Snapshots(parts, eps, kind, tol, run))
     chase.result, chase.exception = result, None if run.stopped else exception
     return chase
 

@@ -11,7 +11,7 @@ SIZE = 8
 
 
 class Slip(NamedTuple):
-    """`written` is the line that goes wrong, `meant` the right one, `snapshots()` gives Hs by name."""
+    """`written` is the wrong line, `meant` the right one, and `snapshots()` gives Hs by name."""
 
     story: str
     written: str

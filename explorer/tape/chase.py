@@ -16,7 +16,7 @@ from explorer.tape.replay import Cursor
 from explorer.tape.steps import State, Step
 
 if TYPE_CHECKING:
-    from explorer.debugging import Fault, Remark, Sweep
+    from explorer.debugging import Fault, Remark, SweepSummary
 
 
 class Condition(NamedTuple):
@@ -142,12 +142,12 @@ class Chase(Sequence[Step]):
 
         return debugging.examine(self).fault
 
-    def sweeps(self) -> "list[Sweep]":
+    def sweeps(self) -> "list[SweepSummary]":
         """The sweeps whose steps are valid, with the shifts that they really used.
 
         Returns
         -------
-        list of Sweep
+        list of SweepSummary
             Each with `start`, `stop`, `shifts`, and the moduli of the `subdiagonal` at its end.
 
         Examples

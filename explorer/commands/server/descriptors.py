@@ -14,7 +14,7 @@ _FEWEST_CONNECTIONS = 4  # HTTP connections for each visitor
 _MOST_CONNECTIONS = 16
 
 
-class Budget(NamedTuple):
+class Capacity(NamedTuple):
     """How many pages and HTTP connections may be open at once under this limit."""
 
     limit: int
@@ -40,14 +40,14 @@ def raise_limit(wanted: int) -> int:
     return soft
 
 
-def budget(max_visitors: int) -> Budget:
+def budget(max_visitors: int) -> Capacity:
     """Raise the limit to suit this many visitors, and share out what was granted."""
     limit = raise_limit(max(4096, 64 * (max_visitors + 1)))
     free = limit - _SERVER
     visitors = max(
         0, min(max_visitors, (free - _MOST_CONNECTIONS) // (_KERNEL + _FEWEST_CONNECTIONS))
     )
-    return Budget(
+    return Capacity(
         limit, visitors, min(free - _KERNEL * visitors, 256 + _MOST_CONNECTIONS * visitors)
     )
 

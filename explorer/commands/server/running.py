@@ -34,7 +34,7 @@ def _url(listener: socket.socket, base_url: str) -> str:
     return f"http://{f'[{host}]' if ':' in host else host}:{port}{base_url}"
 
 
-def _budget(args: argparse.Namespace) -> descriptors.Budget:
+def _budget(args: argparse.Namespace) -> descriptors.Capacity:
     budget = descriptors.budget(args.max_visitors)
     if budget.visitors < args.max_visitors:
         room = f"the limit of {budget.limit} open files leaves room for {budget.visitors} visitors"

@@ -18,7 +18,7 @@ _LEAST_STRIP, _REACH, _OVERHANG = 36, 0.84, 0.95
 
 
 @dataclass(frozen=True)
-class Plane:
+class Viewport:
     """A box that shows the complex plane around `centre`, with `reach` to its left and right."""
 
     box: Box
@@ -26,7 +26,7 @@ class Plane:
     reach: float
 
     @classmethod
-    def around(cls, points: Array, box: Box) -> "Plane":
+    def around(cls, points: Array, box: Box) -> "Viewport":
         points = np.append(points[np.isfinite(points)], []).astype(complex)
         points = points if len(points) else np.zeros(1, complex)
         low = complex(points.real.min(), points.imag.min())
@@ -57,7 +57,7 @@ class Plane:
 
 
 def draw_points(
-    sheet: Sheet, plane: Plane, frame: Frame, poles: Array, travelling: int | None, ring: Array
+    sheet: Sheet, plane: Viewport, frame: Frame, poles: Array, travelling: int | None, ring: Array
 ) -> None:
     """The nodes, larger for more weight, with a ring around the one that comes or goes."""
     box = plane.box
@@ -84,7 +84,7 @@ def draw_points(
 
 
 def draw_strips(
-    sheet: Sheet, plane: Plane, found: Functions, step: int, rotated: int | None
+    sheet: Sheet, plane: Viewport, found: Functions, step: int, rotated: int | None
 ) -> None:
     """Real nodes: a strip for each column of Q. `rotated` is the place of a rotation's first."""
     box = plane.box
@@ -97,10 +97,10 @@ def draw_strips(
         sheet.box(Box(box.x - 48, box.y + top, box.width + 52, bottom - top), inks.ACTIVE, 2)
     for column in found.at(step)[first : first + count]:
         strip = Box(box.x, box.y + (column.place - first) * pitch + 2, box.width, pitch - 4)
-        _strip(sheet, Plane(strip, plane.centre.real, plane.reach), found, column)
+        _strip(sheet, Viewport(strip, plane.centre.real, plane.reach), found, column)
 
 
-def _strip(sheet: Sheet, plane: Plane, found: Functions, column: Column) -> None:
+def _strip(sheet: Sheet, plane: Viewport, found: Functions, column: Column) -> None:
     box, ink = plane.box, _INKS.get(column.status, inks.ACTIVE)
     middle, unit = box.y + box.height / 2, column.height / _REACH
     done = column.status == "new" and found.goals[column.place] is not None
@@ -139,7 +139,7 @@ def _strip(sheet: Sheet, plane: Plane, found: Functions, column: Column) -> None
         sheet.line(x[k] + np.array([-4, 0, 4]), y[k] + np.array([back, 0, back]), ink, 1.5)
 
 
-def draw_portrait(sheet: Sheet, plane: Plane, found: Functions, step: int) -> None:
+def draw_portrait(sheet: Sheet, plane: Viewport, found: Functions, step: int) -> None:
     """Complex nodes: the modulus and phase of the function that the chase has last worked on."""
     box, column = plane.box, found.at(step)[found.focus[step]]
     unit = column.height

@@ -7,7 +7,7 @@ import numpy as np
 
 from explorer.arrays import Array
 from explorer.files.exports.slides.matrices import MOST_DISCS, Grid, draw_grid, draw_sign
-from explorer.files.exports.slides.plane import Plane, draw_points, draw_portrait, draw_strips
+from explorer.files.exports.slides.plane import Viewport, draw_points, draw_portrait, draw_strips
 from explorer.files.exports.slides.sheet import HEIGHT, WIDTH, Box, Sheet
 from explorer.notation import format_number
 from explorer.player import marks as inks
@@ -100,7 +100,7 @@ class Slide:
         height = box.height
         if found:
             height = 190 if not found.real else 110 if np.imag(points).any() else 50
-        plane = Plane.around(points, box._replace(height=height))
+        plane = Viewport.around(points, box._replace(height=height))
         poles, travelling = poles_at(chase, frame.index) if chase.pencil else (np.zeros(0), None)
         ring = start.nodes[start.nodes == chase.shift]
         draw_points(self.sheet, plane, frame, poles, travelling, ring)
@@ -113,10 +113,10 @@ class Slide:
             last = chase[frame.index - 1] if frame.index else None
             dropped = len(start.H) - len(frame.H)
             rotated = last.index + dropped if last and last.kind == "left" else None
-            strips = Plane(under, plane.centre, plane.reach)
+            strips = Viewport(under, plane.centre, plane.reach)
             draw_strips(self.sheet, strips, found, frame.index, rotated)
         else:
-            draw_portrait(self.sheet, Plane.around(points, under), found, frame.index)
+            draw_portrait(self.sheet, Viewport.around(points, under), found, frame.index)
 
     def _poles(self, step: int, x: float) -> None:
         poles, travelling = poles_at(self._chase, step)
