@@ -59,6 +59,20 @@ def centre(locator):
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 
+def point_at(page, marker):
+    """Put the mouse on a marker once it lies still and the plane has found it. Returns where."""
+
+    def found():
+        marker.scroll_into_view_if_needed()
+        before = centre(marker)
+        page.mouse.move(before[0] + 1, before[1])
+        page.mouse.move(*before)
+        page.wait_for_timeout(300)  # longer than the plot's pause before it lays itself out anew
+        return centre(marker) == before and page.locator(".chase-spot-pointed").count() and before
+
+    return wait_until(found)
+
+
 def picture(page):
     """The picture of the matrices, once it has stopped turning."""
     return page.locator(".chase-matrix").first.evaluate(

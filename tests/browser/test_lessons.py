@@ -4,10 +4,17 @@ import pytest
 from playwright.sync_api import expect
 
 from explorer.files.notebooks import NOTEBOOKS
-from tests.browser.explore import centre, markers, press, says, spot
+from tests.browser.explore import centre, markers, point_at, press, says, spot
 from tests.servers import run_all_cells
 
 LESSONS = [path.name for path in sorted(NOTEBOOKS.glob("lessons/*.ipynb"))]
+
+
+def wait_for_formulas(page):
+    """Typesetting them moves all that is below."""
+    expect(page.locator(".jp-RenderedMarkdown", has_text="$")).to_have_count(0)
+    page.wait_for_load_state("networkidle")
+    page.evaluate("document.fonts.ready.then(() => null)")
 
 
 def test_the_app_links_to_all_eight(app):
@@ -46,11 +53,10 @@ def test_dragging_a_node_off_the_line_fills_the_matrix(server, page):
     page.goto(f"{server.url}lessons/{LESSONS[1]}")
     distance = page.locator(".chase-reading b").first
     expect(distance).to_have_text("0")
-    node = page.locator(".chase-plane .dot").nth(2)
-    node.hover()
-    box = node.bounding_box()
+    wait_for_formulas(page)
+    x, y = point_at(page, markers(page).nth(2))
     page.mouse.down()
-    page.mouse.move(box["x"], box["y"] - 50, steps=5)
+    page.mouse.move(x, y - 50, steps=5)
     page.mouse.up()
     expect(distance).to_contain_text("0.")
 
