@@ -4,6 +4,8 @@ import contextlib
 import http.client
 import json
 import re
+import threading
+import time
 import uuid
 from urllib.parse import urlsplit
 
@@ -34,6 +36,14 @@ def download(url, paths):
             assert response.status == 200, path
 
 
+def answer_pings(socket):
+    """A browser does so by itself, and the server drops whoever is silent for 90 s."""
+    with contextlib.suppress(OSError, websocket.WebSocketException):
+        while True:
+            time.sleep(15)
+            socket.pong()
+
+
 class Client:
     """Loads a page and its `assets`, connects to its kernel, and fetches its `widgets`.
 
@@ -62,6 +72,7 @@ class Client:
             subprotocols=[PROTOCOL],
             http_no_proxy=["127.0.0.1"],
         )
+        threading.Thread(target=answer_pings, args=(self.socket,), daemon=True).start()
 
     def send(self, kind, metadata=None, **content):
         header = {"msg_id": uuid.uuid4().hex, "msg_type": kind, "session": self.session}
