@@ -11,20 +11,22 @@ LONGEST_VALUE = 120
 _MISSING = {"", "missing", "nil", "none", "null", "\\n"}
 _MISSING |= {"nan", "nat", "na", "n/a", "n.a", "#n/a", "#nv", "<na>"}
 _FAILED_NUMBER = re.compile(r"(?i:[-+]?inf(inity)?)|#[A-Z/1]+[!?]")  # no name, so it is refused
+_EAST_ASIAN_DATE = re.compile(r"^(\d{4})[年년] ?(\d\d?)[月월](?: ?(\d\d?)[日일])?")
 _DIGIT = re.compile(r"\d")
 _DIGITS_TO_ONE = bytes.maketrans(b"023456789", b"1" * 9)
 
 
 def tidy(cell: str) -> str:
-    """Plain digits, signs and spaces for typographic ones."""
+    """Plain digits, signs and spaces for typographic ones, and 2021-4-3 for 2021年4月3日."""
     if cell.isascii() or re.search("[²³¹¼-¾⁰-₟⅐-⅞]", cell):  # 10² must not turn into 102
         return cell
-    return re.sub("[−‐-—]", "-", unicodedata.normalize("NFKC", cell)).replace("’", "'")
+    cell = re.sub("[−‐-—]", "-", unicodedata.normalize("NFKC", cell)).replace("’", "'")
+    return _EAST_ASIAN_DATE.sub(lambda date: "-".join(filter(None, date.groups())), cell)
 
 
 def is_missing(cell: str) -> bool:
     """Whether a cell is empty, a word such as NaN, or a mark such as *** or --.-"""
-    return len(cell) < 25 and tidy(cell).lower().strip("-*?._") in _MISSING
+    return len(cell) < 25 and tidy(cell).lower().strip("-*?._:") in _MISSING
 
 
 def is_number(cell: str) -> bool:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 from functools import cache
+from itertools import takewhile
 
 import numpy as np
 
@@ -15,9 +16,10 @@ from explorer.files.tables.decoding import CODE_PAGES
 from explorer.files.tables.rows import BadCell, cell, quoted, sample
 
 ROW: tuple[int, ...] = ()  # as x: the number of the row
+_QUARTER = "quarter|qtr|quartal|trimestre"
 _PARTS = (
     "y(ea)?r|yy(yy)?|jahr|a[nñ]o|ann[oé]e?|jaar|år|rok|год",
-    "mo(n(th)?)?|m[mn]|monat|m[eê]se?|mois|maand|месяц",
+    "mo(n(th)?)?|m[mn]|monat|m[eê]se?|mois|maand|месяц|" + _QUARTER,
     "da?y|dd?|tag|d[ií]a|jour|giorno|dag|день",
     "h(ou)?r|hh?|stunde|h?ora|heure",
     "min(ut[eo])?|m[imn]",
@@ -41,6 +43,7 @@ class Columns:
         self.usable, self._rows, self._encoding = usable, rows, encoding
         self._sample = sample(rows, max(min(500, 50_000 // (usable[-1] + 1)), 10))
         self.present: Callable[[int], list[str]] = cache(self._present)
+        self._is_constant: Callable[[int], bool] = cache(self._has_one_value)
         width = usable[-1] + 1
         self._given, *self._headers = (self._aligned(row, width) for row in [names, *headers])
         self.named_width = len(self._given)
@@ -71,6 +74,9 @@ class Columns:
         cells = self.present(column)
         return sum(map(is_time, cells)) > sum(map(is_number, cells))
 
+    def holds_numbers(self, column: int) -> bool:
+        return column in self.usable and not self.holds_times(column)
+
     def has_clock_beside(self, column: int) -> bool:
         days, clocks = self.present(column), self.present(column + 1)
         if not days or not clocks or any(":" in day for day in days):
@@ -80,6 +86,9 @@ class Columns:
 
     def is_day_of_year(self, column: int) -> bool:
         return bool(_DAY_OF_YEAR.fullmatch(_without_unit(self.names[column])))
+
+    def is_quarter(self, column: int) -> bool:
+        return bool(re.fullmatch(_QUARTER, _without_unit(self.names[column])))
 
     def labels(self, column: int) -> list[str]:
         """The column's name, and what the other rows of the header say of it."""
@@ -143,7 +152,7 @@ class Columns:
         telling = [k for k in free if not self._is_counter(k) and not self._is_constant(k)]
         dated = next((k for k in free if self._is_dated(k)), None)
         if dated is not None and sum(k < dated for k in telling) <= needs_y:
-            return (dated,)
+            return self._with_hours(dated, [k for k in free[: len(free) - needs_y] if k > dated])
         if len(free) > needs_y:
             varied = (k for k in free[: len(free) - needs_y] if not self._is_constant(k))
             return (next(varied, free[0]),)
@@ -156,8 +165,15 @@ class Columns:
                 )
         return ROW
 
+    def _with_hours(self, dated: int, others: list[int]) -> tuple[int, ...]:
+        """Where days repeat, the columns of the hour, minute and second tell the rows apart."""
+        days = [cell(row, dated) for row in self._rows[:100]]
+        if len(set(days)) == len(days) or any(":" in day for day in days):
+            return (dated,)
+        return dated, *takewhile(others.__contains__, self._named_parts(3))
+
     def default_y(self, x: tuple[int, ...], taken: list[int]) -> int:
-        """The first free column of numbers. Beside dates, counters and other times come last."""
+        """The first free column of numbers. Beside dates, what measures nothing comes last."""
         free = [k for k in self._candidates() if k not in (*x, *taken) and not self._is_dated(k)]
         if not free:
             raise InputError("no column of numbers is left for y: give --x and --y")
@@ -166,7 +182,7 @@ class Columns:
             if len(x) > 1 and (abs(self._numbers(k) - self._numbers(x[0]) - 0.5) <= 0.5).all():
                 return True  # the year with decimals
             is_date = len(x) > 1 and (self.is_day_of_year(k) or "date" in self.names[k].lower())
-            return is_date or self._is_counter(k)
+            return is_date or self._is_counter(k) or self._is_constant(k)
 
         has_dates = len(x) > 1 or any(map(self._is_dated, x))
         free.sort(key=lambda k: k < min(x, default=0) and self._is_constant(k))  # an id
@@ -185,8 +201,11 @@ class Columns:
                 return usable[place:] + usable[:place]
         return usable
 
-    def _is_constant(self, column: int) -> bool:
-        return len(set(cells := self.present(column))) == 1 < len(cells)
+    def _has_one_value(self, column: int) -> bool:
+        if not len(set(cells := self.present(column))) == 1 < len(cells):
+            return False
+        texts = {cell(row, column) for row in self._rows}  # the sample may have missed a rare event
+        return sum(not is_missing(text) for text in texts) == 1
 
     def _is_dated(self, column: int) -> bool:
         cells, name = self.present(column), self.names[column].lower()
@@ -215,16 +234,10 @@ class Columns:
 
     def date_parts(self) -> tuple[int, ...]:
         """The columns of the year, month, day and so on, by their names or else their values."""
-        names = [_without_unit(name).strip("#.<> ") for name in self._given[:50]]
-        parts: list[int] = []
-        for pattern in _PARTS:
-            named = (k for k, name in enumerate(names) if re.fullmatch(pattern, name))
-            k = next((k for k in named if k not in parts and self._is_part(k, len(parts))), None)
-            if k is None:
-                break
-            parts.append(k)
-        if len(parts) == 1 and parts[0] + 1 < len(names) and self.is_day_of_year(parts[0] + 1):
-            return parts[0], parts[0] + 1
+        names, parts = self._given, self._named_parts(0)
+        is_year_alone = len(parts) == 1 and (beside := parts[0] + 1) < len(names)
+        if is_year_alone and (self.is_day_of_year(beside) or self._holds_months(beside)):
+            return parts[0], beside
         if not parts and not names and (abs(self._numbers(self.usable[0]) - 1900) < 300).all():
             parts = self.usable[:1]
         # While the dates so far repeat, the next column may tell them apart.
@@ -235,13 +248,32 @@ class Columns:
             parts.append(parts[-1] + 1)
         return tuple(parts) if len(parts) > 1 else ()
 
+    def _named_parts(self, first: int) -> list[int]:
+        """The columns named after the parts of a date, from this place in `_PARTS` on."""
+        names = [_without_unit(name).strip("#.<> ") for name in self._given[:50]]
+        parts: list[int] = []
+        for place, pattern in enumerate(_PARTS[first:], first):
+            named = (k for k, name in enumerate(names) if re.fullmatch(pattern, name))
+            k = next((k for k in named if k not in parts and self._is_part(k, place)), None)
+            if k is None:
+                break
+            parts.append(k)
+        return parts
+
+    def _holds_months(self, column: int) -> bool:
+        """Whatever its name: words for months, or 1 to 12 in turn."""
+        if column in self.usable:
+            cells = [cell(row, column).lstrip("0") for row in self._rows[:25]]
+            return ",".join(map(str, [*range(1, 13), 1])) in ",".join(cells)
+        try:
+            return bool(dates.month_numbers(self.present(column)))
+        except BadCell:
+            return False
+
     def _is_part(self, column: int, place: int) -> bool:
+        if place == 1 and column not in self.usable:
+            return self._holds_months(column)
         values, (least, most) = self._numbers(column), dates.RANGES[place]
-        if place == 1 and column not in self.usable and self.present(column):
-            try:
-                return bool(dates.month_numbers(self.present(column)))
-            except BadCell:
-                return False
         fits = (values >= least) & (values <= most) & ((values % 1 == 0) | (place == 5))
         return bool(fits.mean() > 0.7 if self._given else fits.all())
 

@@ -20,7 +20,7 @@ _NUMERIC = re.compile(
 )
 _OTHER = re.compile(
     rf"""
-    \d{{4}}[-/]\d\d? | \d\d?/\d{{4}} | \d{{4}}[-\ ]?q[1-4] | \d{{4}}-w\d\d(-\d)?
+    \d{{4}}[-/]\d\d? | \d\d?/\d{{4}} | \d{{4}}[-\ ]?(q[1-4]|m\d\d) | \d{{4}}-w\d\d(-\d)?
     | \d{{8}}[t:_\ ]\d\d[-+:.\dz]+
     | ([a-z]{{3,9}},?\ )? (\d{{1,4}}(st|nd|rd|th|\.)?[-/\ ]?)? {_MONTH} [-/,\ ]* \d [-+/:.,\d\ a-z]*
     """,
@@ -37,6 +37,7 @@ _WITH_MONTH_NAME = re.compile(
     re.IGNORECASE | re.VERBOSE,
 )
 _LANGUAGES = "en bg ca cs da de el es et fi fr hr hu id it lt lv nb nl pl pt ro ru sk sl sv tr uk"
+_PERIODS = {f"m{k:02}": k for k in range(1, 13)} | {f"q{k}": 3 * k - 2 for k in range(1, 5)}
 _ZONE_HOURS = {"CET": 1, "CEST": 2, "EET": 2, "EEST": 3, "BST": 1, "JST": 9, "EST": -5, "EDT": -4}
 _ZONE_HOURS |= {"CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
 _EPOCH = datetime.datetime(1970, 1, 1)
@@ -55,7 +56,7 @@ def _months() -> dict[str, dict[str, int]]:
     """For each name of a month, or its first letters, the month's number in each language."""
     from babel import Locale
 
-    months: dict[str, dict[str, int]] = {"mrz": {"de": 3}}
+    months = {"mrz": {"de": 3}} | {code: {"en": month} for code, month in _PERIODS.items()}
     for language in _LANGUAGES.split():
         for forms in Locale(language).months.values():
             for number, name in [*forms["wide"].items(), *forms["abbreviated"].items()]:
@@ -67,7 +68,7 @@ def _months() -> dict[str, dict[str, int]]:
 
 
 def month_numbers(words: list[str]) -> list[int]:
-    """Read names of months, in a language that has them all."""
+    """Read names of months, in a language that has them all, or codes such as M04 and Q2."""
     languages = set(_LANGUAGES.split())
     meanings = {word: _months().get(word.casefold().rstrip("."), {}) for word in words}
     for word, numbers in meanings.items():
@@ -130,38 +131,52 @@ def read_times(cells: list[str], order: str | None) -> Array:
     return times
 
 
-def compact_dates(values: Array, name: str) -> Array | None:
-    """Numbers such as 19580329 or 202001311200 as dates, or None if they are plain numbers."""
+def compact_dates(values: Array, name: str) -> Array:
+    """Numbers such as 19580329 or 202001311200 as dates. Plain numbers stay as they are."""
     if values.dtype.kind == "c" or not len(values) or not 0 < values.min() <= values.max() < 1e14:
-        return None
+        return values
     digits, is_named = len(str(int(values[0]))), re.search("dat|month|ymd|yyyy", name.lower())
-    if (values % 1).any() or digits not in (8, 10, 12, 14, 6 if is_named else 8):
-        return None
+    are_months = is_named or (abs(np.diff(values)) == 89).any()  # from 202012 to 202101
+    if (values % 1).any() or digits not in (8, 10, 12, 14, 6 if are_months else 8):
+        return values
     full = values.astype(np.int64) * 10 ** (14 - digits) + (10**6 if digits == 6 else 0)
     year = full // 10**10
     times, valid = _assemble(year, *(full // 10**k % 100 for k in (8, 6, 4, 2, 0)))
-    valid &= (year >= (1600 if digits == 8 else 1900)) & (year <= 2200)
+    valid &= (year >= (1600 if digits <= 8 else 1900)) & (year <= 2200)
     valid &= (full // 10**4 % 100 < 24) & (full // 100 % 100 < 60) & (full % 100 < 60)
     if valid.mean() <= (0.5 if is_named else 0.95):
-        return None
+        return values
     for index in np.flatnonzero(~valid)[:1]:
         raise BadCell(int(index), "is not a date like the rest (for plain numbers: --dates none)")
     return times
 
 
 def from_parts(parts: list[Array], by_day_of_year: bool) -> Array:
-    """Dates from columns of the year, the month, the day and so on, as many as there are."""
+    """Dates from columns of the year, the month, the day and so on, as many as there are.
+
+    The first three may be one column of dates, or the year and the day of the year.
+    """
+    valid: Array = np.ones(len(parts[0]), bool)
+    if parts[0].dtype.kind == "M":
+        valid, parts = parts[0] == parts[0].astype("M8[D]"), [*_calendar(parts[0]), *parts[1:]]
     year, *rest = (np.clip(part.real, -1, 10**4) for part in parts)
     year = np.where((year >= 0) & (year < 100), 1969 + (year - 69) % 100, year)
-    one = np.ones(len(year))
-    day_of_year = rest[0] if by_day_of_year else one
-    rest = [one, one, *rest[1:]] if by_day_of_year else rest
-    times, valid = _assemble(year, *rest, *[one, one, 0 * one, 0 * one, 0 * one][len(rest) :])
-    later = times + (day_of_year - 1).astype(int).astype("m8[D]")
-    valid &= (day_of_year % 1 == 0) & (later.astype("M8[Y]") == times.astype("M8[Y]"))
-    for index in np.flatnonzero(~valid)[:1]:
+    if by_day_of_year:
+        days = (year - 1970).astype(int).astype("M8[Y]") + (rest[0] - 1).astype(int).astype("m8[D]")
+        reached, month, day = _calendar(days)
+        valid, rest = valid & (reached == year) & (rest[0] % 1 == 0), [month, day, *rest[1:]]
+    defaults = (np.full(len(year), least) for least, _ in RANGES[1 + len(rest) :])
+    times, exists = _assemble(year, *rest[:5], *defaults)
+    for index in np.flatnonzero(~(valid & exists) | (len(rest) > 5))[:1]:
         raise BadCell(int(index), "begins no date: give --x as Year+Month+Day, or as one column")
-    return later
+    return times
+
+
+def _calendar(times: Array) -> tuple[Array, Array, Array]:
+    """The year, the month and the day."""
+    months = times.astype("M8[M]")
+    years, month = divmod(months.astype(int), 12)
+    return years + 1970, month + 1, (times.astype("M8[D]") - months).astype(int) + 1
 
 
 def _assemble(*parts: Array) -> tuple[Array, Array]:
@@ -226,8 +241,8 @@ def _numeric(found: re.Match[str], order: str) -> datetime.datetime:
 def _spelled(cell: str) -> datetime.datetime:
     if not _OTHER.fullmatch(cell):
         raise ValueError
-    if quarter := re.fullmatch(r"(\d{4})[- ]?[qQ](\d)", cell):
-        return datetime.datetime(int(quarter[1]), 3 * int(quarter[2]) - 2, 1)
+    if period := re.fullmatch(r"(\d{4})[- ]?([qm]\d+)", cell.lower()):
+        return datetime.datetime(int(period[1]), _PERIODS.get(period[2], 0), 1)
     if short := re.match(
         rf"(\d\d?[- /])?({_MONTH}[- /])(\d\d)(?![\d:,]| \d+(?![\d:]))", cell, re.I
     ):

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
@@ -33,7 +33,11 @@ def read_rows(text: str, separator: str | None, skip: int, decimal: str | None) 
         separator, text = separator or declared[1], text[declared.end() - 1 :]
     if separator is not None and (len(separator) != 1 or separator in '"\n\r'):
         raise InputError(f"the separator must be one character, and no quote, not {separator!r}")
-    rows = Rows(separator or _find_separator(text, decimal))
+    sample = _sample_lines(text)
+    for start in len(text) // 2, max(len(text) - _SAMPLE // 10, 0):
+        sample += _sample_lines(text[start : start + _SAMPLE])[1:-1]
+    rows = Rows(separator or _find_separator(sample, decimal))
+    edges = _right_edges(sample) if rows.separator == " " else ()
     check_size(0, _count_words(text) if rows.separator == " " else text.count(rows.separator))
     in_pairs = False
     for number, line in (lines := _numbered_lines(text)):
@@ -57,8 +61,25 @@ def read_rows(text: str, separator: str | None, skip: int, decimal: str | None) 
             cells = _quoted_row(number, line, lines, rows.separator)
         else:
             cells = split(line, rows.separator)
+        if len(cells) < len(edges) and rows.widths[-1:] == [len(edges)]:
+            cells = _cut(line, edges) or cells
         rows.append(number, cells)
     return rows
+
+
+def _right_edges(lines: list[str]) -> tuple[int, ...]:
+    """Where the columns end, if the fullest rows are padded so that their cells end alike."""
+    data = (line for line in lines if "\t" not in line and weight(shape_of(line.split())) == 1)
+    spans = {tuple(word.span() for word in re.finditer(r"\S+", line)) for line in data}
+    paddings = Counter(tuple(end for _, end in words) for words in spans)
+    return max((edges for edges, count in paddings.items() if count > 1), key=len, default=())
+
+
+def _cut(line: str, edges: tuple[int, ...]) -> list[str] | None:
+    """The cells of a row in which some are blank or touch by a minus, if all end at the edges."""
+    words = {word.end(): word[0] for word in re.finditer(r"\S(?:[^-\s]|(?<!\d)-)*", line)}
+    cells = [words.pop(edge, "") for edge in edges]
+    return None if words or "w" in shape_of(cells) else cells
 
 
 def _declares_pairs(number: int, comment: str) -> bool:
@@ -124,11 +145,8 @@ def _numbered_lines(text: str) -> Iterator[tuple[int, str]]:
         yield number, found[0]
 
 
-def _find_separator(text: str, decimal: str | None) -> str:
+def _find_separator(lines: list[str], decimal: str | None) -> str:
     """The one that puts the most characters into the values of rows with one shape."""
-    lines = _sample_lines(text)
-    for start in len(text) // 2, max(len(text) - _SAMPLE // 10, 0):
-        lines += _sample_lines(text[start : start + _SAMPLE])[1:-1]
     candidates = _SEPARATORS
     if decimal == "comma" and all(re.fullmatch(r"[^,]*|[-\d. ]+,\d+\s*", line) for line in lines):
         candidates = candidates.replace(",", "")

@@ -1,6 +1,7 @@
 """What a table's columns are called."""
 
 import re
+from itertools import dropwhile, takewhile
 
 from explorer.files.tables.cells import shape_of
 from explorer.files.tables.delimited import split
@@ -11,6 +12,7 @@ _UNIT = re.compile(
     r"[(\[].*|.{0,3}[/°%].{0,4}|[mµμunk]?(s|m|g|V|A|Hz|Pa|W)|min|h|K|pp[mb]v?|[-#]|\d+[a-z]|"
     r"(?i:sec(ond)?s?|volts?|amps?|ohms?|deg ?\w*)|"
 )
+_TAG = re.compile(r".*:|[~@*$>|;]\w*")  # before the names, as in "Data: y x" and "~A x y"
 _SMALL_WORD = "(the|of|in|on|at|by|for|from|with|and|is|are|was|were|each|this)"
 _SENTENCE = re.compile(
     rf"(?i:(.* )?{_SMALL_WORD} .*)|.*\w: .*|.*[a-z]{{5}}\.|[A-Z][a-z]+( [a-z]{{3,}})+|\w+ \d+"
@@ -31,7 +33,7 @@ def find_headers(
     texts = comments[::-1]
     for index in range(start - 1, max(start - 1 - _MOST_ROWS, -1), -1):
         row = rows.cells[index]
-        row = row[1:] if len(row) == width + 1 and row[0].endswith(":") else row  # Data: y x
+        row = row[1:] if len(row) == width + 1 and _TAG.fullmatch(row[0]) else row
         if "w" not in (letters := shape_of(row)):
             break
         is_set_off = rows.lines[index] + 1 < rows.lines[index + 1]
@@ -43,18 +45,23 @@ def find_headers(
         elif not (is_set_off and len(row) < width):
             # A label and a number, below more of them, are a setting.
             is_setting = "v" in letters and index > 0 and "v" in shape_of(rows.cells[index - 1])
+            is_setting |= by_spaces and row[0] in tuple("~@*$>|;")  # or a comment of another kind
             found.append((row, is_setting or _is_sentence(" ".join(row) if by_spaces else row)))
         if found and index and rows.lines[index - 1] < rows.lines[index] - 1:
             break  # an empty line sets the header off from a title
+    paragraph = [*takewhile(bool, dropwhile(lambda text: not text, texts))]
     for place, text in enumerate(filter(None, texts)):
         text = re.sub(r"^(columns|fields):\s*", "", text, flags=re.IGNORECASE)
         for separator in dict.fromkeys([rows.separator.strip(" ") or ",", ",", ";", " "]):
             row = split(text, separator)
+            if separator == " " and not place and len(row) > width:
+                row = re.split(r"\t|\s\s+", text)  # names of several words
             fits = len(row) == width or (separator != " " and width < len(row) <= len(shape))
             letters = "".join(shape_of(row).ljust(width)[k] for k in columns)
             if fits and letters.count("w") >= min(len(columns), 2) and "v" not in letters[:2]:
                 is_sentence = _is_sentence(text if separator == " " or width == 1 else row)
-                found.append((row, is_sentence or "=" in "".join(row[:2]) or place >= _MOST_ROWS))
+                is_far = place >= _MOST_ROWS or (by_spaces and place >= len(paragraph))
+                found.append((row, is_sentence or is_far or "=" in "".join(row[:2])))
                 break
 
     def merit(row: list[str]) -> int:
@@ -70,4 +77,4 @@ def _is_sentence(words: str | list[str]) -> bool:
     """Of a text that only spaces set apart, or of cells that a comma does."""
     if isinstance(words, str):
         return "  " not in words and "\t" not in words and bool(_SENTENCE.fullmatch(words[:200]))
-    return any(re.match(rf"{_SMALL_WORD} [a-z]", text) for text in words)
+    return any(re.match(rf"{_SMALL_WORD} [a-zA-Z]", text) for text in words)

@@ -97,7 +97,7 @@ class Layout:
 
     def _is_as_wide(self, shape: str, other: str) -> bool:
         """Remarks and empty cells at the end do not count. A workbook's rows have no width."""
-        if len(shape) == len(other) or not self.rows.separator:
+        if len(other) in (len(shape), len(shape.rstrip("w"))) or not self.rows.separator:
             return True
         return _extent(shape) == _extent(other)
 

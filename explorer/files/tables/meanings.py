@@ -10,8 +10,8 @@ from explorer.exceptions import InputError
 
 _NINES = [float("9" * whole + "." + "9" * part) for whole in range(2, 10) for part in range(7)]
 _FILLS = [1e20, 1e30, 1e34, 1e35, 1e36, 9.9e37, 9.91e37, 9.96921e36, 6999, 7999, 32767]
-_SENTINELS = np.array([*_NINES, *_FILLS])
-_SENTINELS = np.r_[_SENTINELS, -_SENTINELS, -9.99, -9.999, -999.25, -8888, -9990, -9900, -32768]
+_SENTINELS = np.array([*_NINES, *_FILLS, 7777, 8888, 77777, 88888])
+_SENTINELS = np.r_[_SENTINELS, -_SENTINELS, -9.99, -9.999, -999.25, -9990, -9900, -32768]
 _OPTION_LINE = re.compile(r"(?:(?:[kmg]?hz|[syzhg]|(db|ma|ri)|r\s+[\d.]+)(?:\s+|$)){2,4}", re.I)
 _FACTOR = re.compile(r"[XY]FACTOR *= *(\d*\.?\d+(?:[eE][-+]?\d+)?)")
 _DECIBELS = re.compile(r"(?<![a-z])db", re.IGNORECASE)
@@ -37,7 +37,7 @@ def sentinels(values: Array) -> Iterator[tuple[float, bool]]:
                 spread = times * np.ptp(others) if len(others) > 1 or count > 1 else np.inf
             elif others[0] < 0:
                 spread *= 2
-            if distance > abs(mark) / 2:
+            if distance > abs(mark) / (2 if abs(mark) < 9999 else 10):
                 yield mark, bool(distance > spread)
 
 

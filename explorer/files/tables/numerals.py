@@ -10,6 +10,7 @@ from explorer.arrays import Array
 from explorer.files.tables.rows import BadCell, Stored
 
 MARKS = ("point", "comma")
+FOOTNOTES = "*#†‡"  # after a number, as agencies mark an estimate
 Number = int | float | complex
 
 
@@ -44,7 +45,7 @@ def readings(cell: str) -> tuple[Number | None, Number | None]:
         return _whole_or_float(cell), _whole_or_float(cell)
     if len(cell) > 400:
         return None, None
-    if _FOREIGN.search(cell := cell.lower()):
+    if _FOREIGN.search(cell := cell.lower().rstrip(FOOTNOTES)):
         return None, None
     cell = re.sub(r"^([-(]?)[$€£¥] ?| ?[$€£¥]$", r"\1", cell)
     return _read(cell, 0), _read(cell, 1)

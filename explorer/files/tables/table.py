@@ -47,8 +47,8 @@ class Table:
             self._left_out["of numbers above the data"] = numeric
         if last is layout.blocks[-1]:
             self._left_out["below the data"] = file.lines[last.stop :]
-        shapes = Counter(s for block in blocks for s in layout.shapes[block.start : block.stop])
-        usable = _value_columns(shapes)
+        self._shapes = [s for block in blocks for s in layout.shapes[block.start : block.stop]]
+        usable = _value_columns(Counter(self._shapes))
         self.columns = Columns(self.rows, usable, first.names, first.headers, file.encoding)
         self._shape, self._has_names = max(blocks, key=len).shape, bool(first.names)
 
@@ -62,13 +62,13 @@ class Table:
         if separator != " " and not named:
             width = len(self._shape)
         needed = max(k for k in [0, *usable] if k < (usual if separator == " " else width)) + 1
-        for line, row in zip(self.lines, self.rows, strict=True):
+        for line, row, shape in zip(self.lines, self.rows, self._shapes, strict=True):
             if len(row) > width == needed and is_value(row[width]):
                 raise InputError(
                     f"line {line} has {len(row)} cells, but the table has {width} columns: put "
                     "quotes around a number that holds the separator, or give --separator or --skip"
                 )
-            if separator == " " and 1 < len(row) < needed and is_value(row[0]):
+            if separator == " " and 1 < len(shape) < needed and is_value(row[0]):
                 raise InputError(
                     f"line {line} has only {len(row)} of {width} cells, and spaces do not show "
                     "which is missing: write NaN in its place, or give --separator or --skip"

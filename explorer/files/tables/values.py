@@ -91,34 +91,33 @@ class Values:
                 self._leave_out(present & (values == mark), reason + hint)
             elif mark < 0 or mark > 99.9:
                 self.notes.append(f"{mark:.12g} is fitted; if it marks a gap, give --missing.")
+        if flagged := [text for text in compress(texts, present) if text[-1] in numerals.FOOTNOTES]:
+            self.notes.append(f"Marked values such as {quoted(flagged[0])} are fitted.")
         if role == "x" and self._order != "none":
-            present = present & self.kept
-            days = partial(_or_compact_dates, values[present], name)
-            return self._read(column, texts, present, days)
+            kept = values[self.kept]
+            return self._read(column, texts, self.kept, lambda _: dates.compact_dates(kept, name))
         return values
 
     def x(self, xs: tuple[int, ...]) -> Array:
         if xs == ROW:
             return np.arange(1, len(self._rows) + 1)
         columns, first = self._columns, xs[0]
-        if columns.holds_times(first) or (xs[1:] and columns.has_clock_beside(first)):
+        has_clock = xs[1:] and columns.has_clock_beside(first)
+        if has_clock or (columns.holds_times(first) and not any(map(columns.holds_numbers, xs))):
             parts = [self._cells(k)[0] for k in xs]
             texts = list(map(" ".join, zip(*parts, strict=True)))
             order = self._order if self._order in dates.ORDERS else None
             return self._read(first, texts, self.kept, partial(dates.read_times, order=order))
         if len(xs) == 1:
             return self.numbers(first, "x")
-        values = [
-            self._read(k, *self._cells(k), dates.month_numbers)
-            if k == xs[1] and k not in columns.usable
-            else self.numbers(k, "part")
-            for k in xs
-        ]
+        values = [self.x((first,)), *map(self._part, xs[1:])]
         values, by_day = [part[self.kept] for part in values], columns.is_day_of_year(xs[1])
         texts = [cell(row, first) for row in self._rows]
         return self._read(first, texts, self.kept, lambda _: dates.from_parts(values, by_day))
 
-
-def _or_compact_dates(values: Array, name: str, _: list[str]) -> Array:
-    days = dates.compact_dates(values, name)
-    return values if days is None else days
+    def _part(self, column: int) -> Array:
+        """A month, day, hour and so on. A quarter counts as its first month."""
+        if column not in self._columns.usable:
+            return self._read(column, *self._cells(column), dates.month_numbers)
+        values = self.numbers(column, "part")
+        return 3 * values - 2 if self._columns.is_quarter(column) else values

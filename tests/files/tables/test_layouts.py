@@ -17,6 +17,8 @@ def lines(form, *columns):
 
 X, Y, OTHER = [2, 4, 6, 8], [7.5, 3.25, 9.5, 1.75], [0.5, 0.25, 0.125, 4.5]
 DAYS = ["2023-05-13", "2023-05-14", "2023-05-16", "2023-05-19"]
+YEARS, MONTHS, VALUES = [2021] * 12 + [2022] * 2, [*range(1, 13), 1, 2], (Y * 4)[:14]
+QUARTERS = YEARS[::3], [1, 2, 3, 4, 1], VALUES[::3]
 
 
 @pytest.mark.parametrize(
@@ -78,6 +80,8 @@ def test_a_named_column_or_a_far_greater_length_picks_the_table():
         ([12.5, 999.9, 14, 19], [999.9]),
         ([1.5, 99, 2.5, 99], [99]),
         ([0.1, 9.9e37, 0.3], [9.9e37]),
+        ([12.5, 8888, 14, 19], [8888]),
+        ([80500, 99999, 80100, 99999], [99999]),
         ([-997, -999, -998.5], []),
         ([-2000, -999, 5], []),
         ([-20, -60, -99, -80], []),
@@ -113,6 +117,8 @@ def test_marks_are_named_and_the_user_has_the_last_word():
         "Site;Datum;Level\n" + lines("12;{};{}", [day.replace("-", "") for day in DAYS], Y),
         "Day,Month,Year,Level\n" + lines("{},May,2023,{}", [13, 14, 16, 19], Y),
         "Year DOY Level\n" + lines("2023 {} {}", [133, 134, 136, 139], Y),
+        "When,Station,Level\n" + lines("{},7000,{}", DAYS, Y),
+        "When,Level\n" + lines("2023年5月{}日,{}", [13, 14, 16, 19], Y),
         "year month day decimal Level\n" + lines("2023 5 {} 2023.37 {}", [13, 14, 16, 19], Y),
     ],
     ids=lambda text: "",
@@ -122,6 +128,72 @@ def test_dates_are_x_and_a_counter_is_not_y(text):
         series = read(text, y=y)
         assert np.array_equal(series.x, np.array(DAYS, "M8[D]"))
         assert (series.y_name, series.y.tolist()) == ("Level", Y)
+
+
+@pytest.mark.parametrize(
+    ("text", "step"),
+    [
+        ("Year,Period,v\n" + lines("{},M{:02},{}", YEARS, MONTHS, VALUES), 1),
+        ("Year,Part,v\n" + lines("{},{},{}", YEARS, MONTHS, VALUES), 1),
+        ("t,v\n" + lines("{}M{:02},{}", YEARS, MONTHS, VALUES), 1),
+        (lines("{}{:02} {}", YEARS, MONTHS, VALUES), 1),
+        ("Year,Quarter,v\n" + lines("{},{},{}", *QUARTERS), 3),
+        ("Year,Period,v\n" + lines("{},Q{},{}", *QUARTERS), 3),
+    ],
+    ids=lambda value: "",
+)
+def test_months_and_quarters_in_any_notation(text, step):
+    series = read(text)
+    assert np.array_equal(series.x, np.arange("2021-01", "2022-03", step, "M8[M]"))
+    assert series.y.tolist() == VALUES[::step]
+
+
+def test_a_period_that_may_be_anything_is_no_month():
+    assert read("Year,Period,v\n" + lines("{},{},{}", *QUARTERS)).x.tolist() == YEARS[::3]
+
+
+@pytest.mark.parametrize("day", ["2023-05-13", "20230513"])
+def test_a_column_of_hours_tells_equal_days_apart(day):
+    series = read("Date,Hour,v\n" + lines(day + ",{},{}", X, Y))
+    assert np.array_equal(series.x, np.datetime64("2023-05-13T00") + X)
+    assert series.y.tolist() == Y
+
+
+def test_a_rare_event_is_no_constant_column():
+    rain = [0] * 1001 + [3] + [0] * 998
+    days = np.datetime64("2020-01-01") + np.arange(2000)
+    assert read("day,rain,wind\n" + lines("{},{},{}", days, rain, range(2000))).y_name == "rain"
+
+
+def test_padded_columns_show_which_cell_is_blank():
+    text = "  1  10.5   2.5\n  2   9.5  12.5\n  3         4.5\n  4   8.5-100.5\n  5   7.5   1.5\n"
+    assert read(text).x.tolist() == [1, 2, 4, 5]
+    assert read(text, y="3").y.tolist() == [2.5, 12.5, 4.5, -100.5, 1.5]
+    assert read(text.replace("        4.5", "  123456.75"), y="3").y[2] == 123456.75
+    with pytest.raises(InputError, match="line 3 has only 2 of 3"):
+        read(text.replace("        4.5", "     4.5"))
+
+
+def test_footnotes_and_remarks_leave_a_value_as_it_is():
+    series = read("t a b\n2 7.5 1\n4 3.25* 2\n6 9.5 3\n8 1.75 --- Provisional\n")
+    assert (series.x.tolist(), series.y.tolist()) == (X, Y)
+    assert "Marked values such as '3.25*' are fitted" in series.summary()
+    assert read("t,a\n1,5\n2,:\n3,6\n").x.tolist() == [1, 3]
+
+
+@pytest.mark.parametrize(
+    ("above", "names"),
+    [
+        ("~A depth speed\n", ("depth", "speed")),
+        ("# Wave length   Count rate\n", ("Wave length", "Count rate")),
+        ("# Lab Report\n#\n# (c) 2020 by us\n", ("column 1", "column 2")),
+        ("* Calibrated\n", ("column 1", "column 2")),
+        ("# Measured,in May\n", ("column 1", "column 2")),
+    ],
+)
+def test_names_among_tags_and_comments(above, names):
+    series = read(above + lines("{} {}", X, Y))
+    assert (series.x_name, series.y_name) == names
 
 
 def test_columns_that_the_user_joins_or_keeps_apart():
