@@ -15,6 +15,7 @@ from explorer.files.tables.numerals import MARKS
 from explorer.files.tables.rows import MAX_BYTES
 from explorer.files.tables.series import parse_poles
 from explorer.fitting import fit, rolling_fit
+from explorer.fitting.samples import TooFewSamples
 from explorer.notation import format_number, parse_number
 
 _DAY = 86400.0
@@ -78,9 +79,12 @@ def run(args: argparse.Namespace) -> int:
     if series.has_dates:
         origin = (series.x.min() - np.datetime64(0, "s")) / np.timedelta64(1, "s")
     places = origin + unit * np.array(poles, complex)
-    if finds_poles:
-        places = fit(series.x, series.y, args.degree, series.weights, poles="auto").poles
-    fitted = _fit(args, series, places)
+    try:
+        if finds_poles:
+            places = fit(series.x, series.y, args.degree, series.weights, poles="auto").poles
+        fitted = _fit(args, series, places)
+    except TooFewSamples as error:  # the reading may be the cause
+        raise InputError(f"{error}. Read {series.summary()}") from None
     fitted = fitted * unit**args.derivative if series.has_dates else fitted
     sys.stdout.writelines(series.csv(fitted))
     print(series.summary(), _describe(args, series, len(places), fitted), sep="\n", file=sys.stderr)

@@ -161,8 +161,12 @@ def check_enough(samples: Samples, degree: int, where: str = "there are") -> Non
         raise too_few(degree, distinct, where)
 
 
+class TooFewSamples(InputError):
+    """A fit has more unknowns than distinct x."""
+
+
 def too_few(degree: int, distinct: int, where: str) -> InputError:
-    return InputError(
+    return TooFewSamples(
         f"degree {degree} has {degree + 1} unknowns, but {where} only {distinct} distinct x "
         "with a weight"
     )

@@ -120,6 +120,7 @@ def test_a_resonance_as_complex_values(run):
     ("options", "cause"),
     [
         (["--degree", 3], "3 distinct x"),
+        (["--degree", 2, "--missing", 5], "Left out 1 row"),
         (["--degree", 1, "--window", 9], "longer than"),
         (["--degree", 1, "--poles", 2], "lies on the node"),
         (["--degree", 1, "--poles", "abc"], "not a number"),

@@ -43,7 +43,7 @@ class Columns:
         self.usable, self._rows, self._encoding = usable, rows, encoding
         self._sample = sample(rows, max(min(500, 50_000 // (usable[-1] + 1)), 10))
         self.present: Callable[[int], list[str]] = cache(self._present)
-        self._is_constant: Callable[[int], bool] = cache(self._has_one_value)
+        self.is_constant: Callable[[int], bool] = cache(self._has_one_value)
         width = usable[-1] + 1
         self._given, *self._headers = (self._aligned(row, width) for row in [names, *headers])
         self.named_width = len(self._given)
@@ -53,7 +53,7 @@ class Columns:
     def _aligned(self, header: list[str], width: int) -> list[str]:
         """Make room in a header that has no name for the time of day, or for the rows' labels."""
         header = [" ".join(name.split()).rstrip(",;") for name in header]
-        if header and len(header) == width - 1:
+        if header and header[0] and len(header) == width - 1:
             clocks = [k + 1 for k in self.usable[:5] if self.has_clock_beside(k)]
             if clocks or (width > 2 and (self._counts(0) in (0, 1) or 0 not in self.usable)):
                 header.insert(clocks[0] if clocks else 0, "")
@@ -149,12 +149,12 @@ class Columns:
         parts = self.date_parts()
         if parts and not set(parts) & set(taken) and len(set(free) - set(parts)) >= needs_y:
             return parts
-        telling = [k for k in free if not self._is_counter(k) and not self._is_constant(k)]
+        telling = [k for k in free if not self._is_counter(k) and not self.is_constant(k)]
         dated = next((k for k in free if self._is_dated(k)), None)
         if dated is not None and sum(k < dated for k in telling) <= needs_y:
             return self._with_hours(dated, [k for k in free[: len(free) - needs_y] if k > dated])
         if len(free) > needs_y:
-            varied = (k for k in free[: len(free) - needs_y] if not self._is_constant(k))
+            varied = (k for k in free[: len(free) - needs_y] if not self.is_constant(k))
             return (next(varied, free[0]),)
         for k in range(max(map(len, self._sample))):
             cells = [] if k in (*self.usable, *taken) else self.present(k)
@@ -182,10 +182,10 @@ class Columns:
             if len(x) > 1 and (abs(self._numbers(k) - self._numbers(x[0]) - 0.5) <= 0.5).all():
                 return True  # the year with decimals
             is_date = len(x) > 1 and (self.is_day_of_year(k) or "date" in self.names[k].lower())
-            return is_date or self._is_counter(k) or self._is_constant(k)
+            return is_date or self._is_counter(k) or self.is_constant(k)
 
         has_dates = len(x) > 1 or any(map(self._is_dated, x))
-        free.sort(key=lambda k: k < min(x, default=0) and self._is_constant(k))  # an id
+        free.sort(key=lambda k: k < min(x, default=0) and self.is_constant(k))  # an id
         return next((k for k in free if not (has_dates and is_no_measurement(k))), free[0])
 
     def _candidates(self) -> list[int]:

@@ -15,6 +15,8 @@ _SAMPLE = 20_000
 _SEPARATORS = "\t;,| "  # in order of preference
 _COMMENT = re.compile(r"(?!\t#\t)\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|!|//|```)[#%!/]*")
 _TRAILING_COMMENT = re.compile(r'(\s*+[-+.\d][^"#]*)\s#(?:\s|[a-z]|$)')
+_NO_NAMES = re.compile(r"(?<!\S)[-+.]*\d|[:=]|[a-z]{5}\.\s")  # data, settings or sentences
+_TOUCHING = re.compile(r"\.\d+(?:[eE][-+]\d+)?(?=-\d*\.\d)")
 _WORD = re.compile(
     r"""
     "[^"]*"
@@ -61,8 +63,10 @@ def read_rows(text: str, separator: str | None, skip: int, decimal: str | None) 
             cells = _quoted_row(number, line, lines, rows.separator)
         else:
             cells = split(line, rows.separator)
-        if len(cells) < len(edges) and rows.widths[-1:] == [len(edges)]:
-            cells = _cut(line, edges) or cells
+        if rows.separator == " " and not _NO_NAMES.search(line):
+            rows.phrases[number] = phrases(line)
+        elif rows.separator == " " and rows.widths and len(cells) < rows.widths[-1]:
+            cells = _filled(line, rows.widths[-1], edges) or cells
         rows.append(number, cells)
     return rows
 
@@ -75,11 +79,18 @@ def _right_edges(lines: list[str]) -> tuple[int, ...]:
     return max((edges for edges, count in paddings.items() if count > 1), key=len, default=())
 
 
-def _cut(line: str, edges: tuple[int, ...]) -> list[str] | None:
-    """The cells of a row in which some are blank or touch by a minus, if all end at the edges."""
-    words = {word.end(): word[0] for word in re.finditer(r"\S(?:[^-\s]|(?<!\d)-)*", line)}
+def _filled(line: str, width: int, edges: tuple[int, ...]) -> list[str] | None:
+    """The cells of a row that seems short, since they touch by a minus or some are blank."""
+    if len(cells := split(_TOUCHING.sub(r"\g<0> ", line), " ")) == width:
+        return cells
+    words = {word.end(): word[0] for word in re.finditer(r"\S+", line)}
     cells = [words.pop(edge, "") for edge in edges]
-    return None if words or "w" in shape_of(cells) else cells
+    return None if words or len(edges) != width or "w" in shape_of(cells) else cells
+
+
+def phrases(line: str) -> list[str]:
+    """Names of several words, which only wider gaps set apart."""
+    return re.split(r"\s\s+|\t", line.strip(), maxsplit=MAX_COLUMNS)
 
 
 def _declares_pairs(number: int, comment: str) -> bool:

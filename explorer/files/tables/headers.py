@@ -4,7 +4,7 @@ import re
 from itertools import dropwhile, takewhile
 
 from explorer.files.tables.cells import shape_of
-from explorer.files.tables.delimited import split
+from explorer.files.tables.delimited import phrases, split
 from explorer.files.tables.rows import Rows, cell
 
 _MOST_ROWS = 3
@@ -34,8 +34,11 @@ def find_headers(
     for index in range(start - 1, max(start - 1 - _MOST_ROWS, -1), -1):
         row = rows.cells[index]
         row = row[1:] if len(row) == width + 1 and _TAG.fullmatch(row[0]) else row
-        if "w" not in (letters := shape_of(row)):
-            break
+        spaced = rows.phrases.get(rows.lines[index], [])
+        row = spaced if len(row) > width == len(spaced) > 1 else row
+        letters = shape_of(row)
+        if "w" not in letters or (len(row) > len(shape) and letters.count("v") > width):
+            break  # numbers that name nothing
         is_set_off = rows.lines[index] + 1 < rows.lines[index + 1]
         if by_spaces and not width - 1 <= len(row) <= width:
             if 2 * sum(bool(_UNIT.fullmatch(word[:40])) for word in row) < len(row):
@@ -46,7 +49,8 @@ def find_headers(
             # A label and a number, below more of them, are a setting.
             is_setting = "v" in letters and index > 0 and "v" in shape_of(rows.cells[index - 1])
             is_setting |= by_spaces and row[0] in tuple("~@*$>|;")  # or a comment of another kind
-            found.append((row, is_setting or _is_sentence(" ".join(row) if by_spaces else row)))
+            words = " ".join(row) if by_spaces and row is not spaced else row
+            found.append((row, is_setting or _is_sentence(words)))
         if found and index and rows.lines[index - 1] < rows.lines[index] - 1:
             break  # an empty line sets the header off from a title
     paragraph = [*takewhile(bool, dropwhile(lambda text: not text, texts))]
@@ -55,7 +59,7 @@ def find_headers(
         for separator in dict.fromkeys([rows.separator.strip(" ") or ",", ",", ";", " "]):
             row = split(text, separator)
             if separator == " " and not place and len(row) > width:
-                row = re.split(r"\t|\s\s+", text)  # names of several words
+                row = phrases(text)
             fits = len(row) == width or (separator != " " and width < len(row) <= len(shape))
             letters = "".join(shape_of(row).ljust(width)[k] for k in columns)
             if fits and letters.count("w") >= min(len(columns), 2) and "v" not in letters[:2]:

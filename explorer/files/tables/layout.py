@@ -117,6 +117,8 @@ class Layout:
         is_headed &= len(above) == len(usual) if by_spaces else len(above) >= _extent(usual) - 1
         if is_headed and len(labels(top, start)) < 2:
             start = top
+        elif not self._is_at_data and "v" in self.shapes[top][:x] and is_labelled(usual):
+            top += self.shapes[top] not in inner  # numbers alone, above rows that have labels
         takes = "FO" if self._is_at_data and not top else "F"
         while start > top and roles[start - 1] in takes and not labels(start - 1, start):
             start -= 1
@@ -155,7 +157,8 @@ class Layout:
             is_alike = self._role(run.shape, main.shape) == "D"
             is_alike &= is_labelled(run.shape) == is_labelled(main.shape)
             if len(run) == 1:
-                is_named_alike = bool(run.names) and main.names in ([], run.names)
+                is_named_alike = 0 < len(run.names) <= len(main.shape) and not main.names
+                is_named_alike |= run.names == main.names != []
                 is_table = is_alike and (is_below_data or is_named_alike)
             elif is_labelled(run.shape) and not is_alike:
                 is_table = bool(run.names) and len(run) > 4 and run.shape.count("v") > 1
@@ -198,6 +201,8 @@ class Layout:
             return False
         if not between and not self._comments(above.stop, below.start):
             return True
+        if len(above) == 1 and below.names and not above.names:
+            return False  # settings above a commented header
         if all(row in above.headers for row in between):
             return self._trend(above, below) >= 0
         is_renamed = below.names != above.names and below.names in between

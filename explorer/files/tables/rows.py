@@ -30,6 +30,7 @@ class Rows:
     cells: list[list[str]] = field(default_factory=list)
     widths: list[int] = field(default_factory=list)  # with the empty cells at the end
     comments: dict[int, str] = field(default_factory=dict)  # by line, without their marks
+    phrases: dict[int, list[str]] = field(default_factory=dict)  # lines of words, cut at wide gaps
 
     def append(self, line: int, cells: list[str]) -> None:
         width = len(cells)

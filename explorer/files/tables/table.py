@@ -42,14 +42,20 @@ class Table:
                 reason = "repeating the header" if is_header else "of text among the data"
                 self._left_out.setdefault(reason, []).append(file.lines[k])
         if first is layout.blocks[0]:
-            top = zip(file.lines[: first.start], layout.shapes, strict=False)
-            numeric = [line for line, shape in top if "v" in shape and "w" not in shape]
-            self._left_out["of numbers above the data"] = numeric
+            nearly_all = max(first.shape.count("v") - 1, 3)
+            self._left_out["of numbers above the data"] = [
+                file.lines[k]
+                for k, shape in enumerate(layout.shapes[: first.start])
+                if shape.count("v") >= (nearly_all if "w" in shape else 1)
+                and file.cells[k] != first.names
+            ]
         if last is layout.blocks[-1]:
             self._left_out["below the data"] = file.lines[last.stop :]
         self._shapes = [s for block in blocks for s in layout.shapes[block.start : block.stop]]
         usable = _value_columns(Counter(self._shapes))
         self.columns = Columns(self.rows, usable, first.names, first.headers, file.encoding)
+        is_headed = file.cells[first.start - 1] == first.names
+        self._header_width = file.widths[first.start - 1] if is_headed else 0
         self._shape, self._has_names = max(blocks, key=len).shape, bool(first.names)
 
     def _check_widths(self) -> None:
@@ -57,6 +63,7 @@ class Table:
         separator, usable = self._file.separator, self.columns.usable
         usual = len(self._shape if separator == " " else self._shape.rstrip("-"))
         named = self.columns.named_width
+        named = named and max(named, min(self._header_width, usual))  # the last may have no name
         # More cells than names in every row is a fault only if commas may have split numbers.
         width = named if named and separator == "," else max(named, usual)
         if separator != " " and not named:
@@ -178,6 +185,7 @@ class Table:
                 )
                 doubts.append(f"{said}To fit complex values, add --imag {y + 2}.")
         if len(columns.names) > len({*xs, *chosen.values()}):
+            doubts += ["y never changes."] * (is_y_default and columns.is_constant(y))
             listing = columns.listing()
             doubts.append(f"The default may be wrong: --x and --y choose among {listing}.")
         return doubts

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import compress
+from itertools import accumulate, compress
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -102,6 +102,8 @@ class Values:
         if xs == ROW:
             return np.arange(1, len(self._rows) + 1)
         columns, first = self._columns, xs[0]
+        if xs[1:]:
+            self._repeat_downward(first)
         has_clock = xs[1:] and columns.has_clock_beside(first)
         if has_clock or (columns.holds_times(first) and not any(map(columns.holds_numbers, xs))):
             parts = [self._cells(k)[0] for k in xs]
@@ -114,6 +116,14 @@ class Values:
         values, by_day = [part[self.kept] for part in values], columns.is_day_of_year(xs[1])
         texts = [cell(row, first) for row in self._rows]
         return self._read(first, texts, self.kept, lambda _: dates.from_parts(values, by_day))
+
+    def _repeat_downward(self, column: int) -> None:
+        """A day or year that is written only where it changes."""
+        texts = [cell(row, column) for row in self._rows]
+        if texts[0] and 2 * texts.count("") > len(texts):
+            filled = zip(self._rows, accumulate(texts, lambda old, new: new or old), strict=True)
+            self._rows = [[*row[:column], text, *row[column + 1 :]] for row, text in filled]
+            self.notes.append(f"An empty {self._columns.describe(column)} repeats the cell above.")
 
     def _part(self, column: int) -> Array:
         """A month, day, hour and so on. A quarter counts as its first month."""

@@ -31,6 +31,8 @@ QUARTERS = YEARS[::3], [1, 2, 3, 4, 1], VALUES[::3]
         lines("B{} 1.5 0.1", range(11)) + "Data: x y\n" + lines("{} {}", X, Y),
         lines("{},,{},{},", ["Length,4", ",", ",", "Source,A"], X, Y),
         "##PEAK TABLE=(XY..XY)\n2,7.5 4,3.25 6,9.5\n8,1.75\n##END=\n",
+        "% cast 3 of the day\n1 -145.5\n% depth speed\n" + lines("{} {}", X, Y),
+        "Sweep\n60\t0\t0\n" + lines("A1\t{}\t{}", X, Y),
         "station;x;y\n" + lines("77;{};{}", X, Y),
     ],
     ids=lambda text: "",
@@ -187,6 +189,9 @@ def test_footnotes_and_remarks_leave_a_value_as_it_is():
         ("~A depth speed\n", ("depth", "speed")),
         ("# Wave length   Count rate\n", ("Wave length", "Count rate")),
         ("# Lab Report\n#\n# (c) 2020 by us\n", ("column 1", "column 2")),
+        ("Wave length   Count rate\n", ("Wave length", "Count rate")),
+        ("Sample: lead glass   Lab: north\n", ("column 1", "column 2")),
+        ("gain  dead time  mode\n3 0.5 fast\nno filter in use\n", ("column 1", "column 2")),
         ("* Calibrated\n", ("column 1", "column 2")),
         ("# Measured,in May\n", ("column 1", "column 2")),
     ],
@@ -194,6 +199,35 @@ def test_footnotes_and_remarks_leave_a_value_as_it_is():
 def test_names_among_tags_and_comments(above, names):
     series = read(above + lines("{} {}", X, Y))
     assert (series.x_name, series.y_name) == names
+
+
+def test_a_row_of_settings_gives_no_names():
+    assert read('"Meter 9",7,-1,0.5,300\n\n' + lines("{},{}", X, Y)).y_name == "column 2"
+
+
+def test_names_stay_above_their_columns():
+    spaced = read("Set point   Volume at STP   Run time\n" + lines("{} {} {}", X, Y, OTHER))
+    assert (spaced.x_name, spaced.y_name) == ("Set point", "Volume at STP")
+    last_unnamed = read(",t,v,\n" + lines("run,{},{},{}", X, Y, OTHER), "t", "v")
+    assert (last_unnamed.x.tolist(), last_unnamed.y.tolist()) == (X, Y)
+
+
+def test_numbers_that_touch_are_parted_only_in_a_short_row():
+    assert read("a 1 2.5 3.5\nbc 2 4.5-6.5\nd 3 1.5 0.5\n", "2", "4").y.tolist() == [3.5, -6.5, 0.5]
+    assert read(lines("{} 0.5-1.5 {}", X, Y)).y.tolist() == Y
+
+
+def test_a_day_that_is_written_only_where_it_changes():
+    text = "Day,Time,v\n2023-05-13,21:00,1\n,22:00,2\n,23:00,3\n2023-05-14,0:00,4\n,1:00,5\n"
+    assert np.array_equal(read(text).x, np.datetime64("2023-05-13T21") + np.arange(5))
+    assert "An empty column 1 ('Day') repeats the cell above" in read(text).summary()
+    assert len(read("Day,Time,v\n2023-05-13,21:00,1\n,22:00,2\n2023-05-14,0:00,4\n")) == 2
+
+
+def test_the_summary_names_a_constant_y_and_a_row_that_was_nearly_data():
+    assert "y never changes" in read("p,flag,t\n" + lines("{},2,{}", X, Y)).summary()
+    series = read("run 7\nstart 1.5 2.5 3.5\n" + lines("step {} {} 1 2", X, Y))
+    assert series.left_out == {"of numbers above the data": [2]}
 
 
 def test_columns_that_the_user_joins_or_keeps_apart():
