@@ -90,12 +90,17 @@ class Client:
             messages.append((json.loads(header)["msg_type"], json.loads(content)))
         return messages
 
-    def fetch_widgets(self):
-        """The state of each of the kernel's widgets, by its id."""
+    def ask_for_widgets(self):
+        """Returns the comm on which the answer comes."""
         comm = {"comm_id": uuid.uuid4().hex}
         target = "jupyter.widget.control"
         self.send("comm_open", {"version": "1.0.0"}, target_name=target, data={}, **comm)
         self.send("comm_msg", data={"method": "request_states"}, **comm)
+        return comm
+
+    def fetch_widgets(self):
+        """The state of each of the kernel's widgets, by its id."""
+        comm = self.ask_for_widgets()
         while (answer := self.receive_until("comm_msg")[-1][1])["comm_id"] != comm["comm_id"]:
             pass
         self.send("comm_close", data={}, **comm)

@@ -4,6 +4,7 @@ import json
 import re
 import signal
 import socket
+import time
 import uuid
 from urllib.parse import urlsplit
 
@@ -109,6 +110,19 @@ def test_a_stale_page_is_told_so_and_leaves_no_traceback(server):
         assert request(f"{server.url}api/kernels/{kernel_id}").status_code == 404
         client.leave()
     assert request(f"{server.url}voila/static/0.0.1/voila.js").status_code == 404
+    assert "Traceback" not in server.log
+
+
+def test_a_page_that_comes_and_goes_while_its_kernel_talks_leaves_no_traceback(server):
+    with Client(server.url) as client:
+        for pause in (0, 0.001, 0.01, 0.05, 0.2) * 4:
+            client.ask_for_widgets()
+            for _ in range(30):
+                client.send("kernel_info_request")
+            time.sleep(pause)
+            client.hang_up()
+            client.connect()
+        assert client.fetch_widgets().keys() == client.widgets.keys()
     assert "Traceback" not in server.log
 
 

@@ -1,12 +1,13 @@
 """The kernels, and the WebSockets by which pages reach them."""
 
 import asyncio
+import contextlib
 import os
 from typing import Any
 
 import zmq
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
-from tornado import web
+from tornado import web, websocket
 from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
 
 _SOCKETS_PER_KERNEL = 3  # a page has one, but after a change of network the last may linger
@@ -42,7 +43,7 @@ class Kernels(AsyncMappingKernelManager):
         """Kill the kernel, if it is still there, and close its page's connection."""
         if kernel_id in self and kernel_id not in self._stopping:
             for socket in self.sockets.pop(kernel_id, set()):
-                socket.on_close()  # now, while the kernel's channels can still be released
+                socket.release()  # now, while the kernel's channels can still be released
                 socket.close()
             stopping = asyncio.ensure_future(super().shutdown_kernel(kernel_id, now=True))
             self._stopping[kernel_id] = stopping
@@ -54,7 +55,7 @@ class Kernels(AsyncMappingKernelManager):
 class KernelSocket(VoilaKernelWebsocketHandler):
     """Jupyter's handler, made safe for a page or a kernel that goes at any moment."""
 
-    _attached = _closed = False
+    _attached = _opening = _closed = False
 
     async def pre_get(self) -> None:
         if not self.kernel_manager.is_running(self.kernel_id):
@@ -67,16 +68,37 @@ class KernelSocket(VoilaKernelWebsocketHandler):
         if self._closed or not self.kernel_manager.is_running(kernel_id):
             self.close()
             return
-        self._attached = True
+        self._attached = self._opening = True
         self.kernel_manager.sockets.setdefault(kernel_id, set()).add(self)
-        await super().open(kernel_id)
+        try:
+            await super().open(kernel_id)
+        finally:
+            self._opening = False
+            if self._closed:
+                self.release()
 
     def on_message(self, message: str | bytes) -> None:
-        if self._attached:
+        if not self._closed:
             super().on_message(message)
+
+    def write_message(self, message: Any, binary: bool = False) -> None:
+        """A kernel goes on talking to a page that has left, which is no error."""
+        with contextlib.suppress(websocket.WebSocketClosedError):
+            if sending := super().write_message(message, binary):
+                sending.add_done_callback(lambda sent: sent.cancelled() or sent.exception())
+
+    def close(self, code: int | None = None, reason: str | None = None) -> None:
+        """Tornado calls `on_close` only when the page has answered, and reads on until then."""
+        self.on_close()
+        super().close(code, reason)
 
     def on_close(self) -> None:
         self._closed = True
+        if not self._opening:  # Jupyter needs the channels until it has opened them
+            self.release()
+
+    def release(self) -> None:
+        """Release the kernel's channels, once."""
         if self._attached:
             self._attached = False
             self.kernel_manager.sockets.get(self.kernel_id, set()).discard(self)
