@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import accumulate, compress
+from itertools import compress
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -121,7 +121,9 @@ class Values:
         """A day or year that is written only where it changes."""
         texts = [cell(row, column) for row in self._rows]
         if texts[0] and 2 * texts.count("") > len(texts):
-            filled = zip(self._rows, accumulate(texts, lambda old, new: new or old), strict=True)
+            for i in range(1, len(texts)):
+                texts[i] = texts[i] or texts[i - 1]
+            filled = zip(self._rows, texts, strict=True)
             self._rows = [[*row[:column], text, *row[column + 1 :]] for row, text in filled]
             self.notes.append(f"An empty {self._columns.describe(column)} repeats the cell above.")
 
