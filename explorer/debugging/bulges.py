@@ -80,7 +80,7 @@ def bulge_fault(steps: Steps, turns: Sequence[Turn], last: int) -> Fault | None:
         if move.one_sided:
             scale = min(scale, abs(steps.matrix(in_k.step - 1)[1, i, j]))
         scale *= not _swaps(move)
-        gap = fault.step - in_k.step if fault else np.inf
+        gap = min((fault.step, *fault.suspects)) - in_k.step if fault else np.inf
         if gap >= 0 and (gap <= 4 or left < NEAR_MISS * scale):
             return in_k
     return fault
@@ -101,7 +101,7 @@ def _search(steps: Steps, turns: Sequence[Turn], last: int, triangular_k: bool) 
         first -= 1
     previous, turns = turns[max(first - 1, 0) : first], turns[first:]
     start = turns[0].steps[0] - 1 if turns else last
-    if dirty(start).sum() > min(3, max(shape[1] - 3, 1)) and not _reduces(steps, turns):
+    if dirty(start).sum() > min(3, max(shape[1] - 3, 1)) and not reduces(steps, turns):
         return None  # a full matrix has no bulge
     if turns and _is_jacobi(steps, turns[0]):
         return None
@@ -143,7 +143,7 @@ def _swaps(move: Move) -> bool:
     return move.kind == "both" and move.rows != move.columns
 
 
-def _reduces(steps: Steps, turns: Sequence[Turn]) -> bool:
+def reduces(steps: Steps, turns: Sequence[Turn]) -> bool:
     """Whether a watched similarity begins as a reduction to Hessenberg form does."""
     if not (turns and steps.series.run and steps.series.similarity):
         return False

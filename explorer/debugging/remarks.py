@@ -1,23 +1,29 @@
 """What is no fault, but worth saying: how the iteration converges, and what was assumed."""
 
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
 from explorer.arrays import Array
-from explorer.debugging.bulges import bulge, starts_triangular
+from explorer.debugging.bulges import bulge, reduces, starts_triangular
 from explorer.debugging.findings import FaultKind, Remark, RemarkKind, SweepSummary
+from explorer.debugging.moves import splits
 from explorer.debugging.search import Findings
+from explorer.debugging.shifts import is_fixed
 from explorer.debugging.source import place_of, where
 from explorer.debugging.steps import Steps
 from explorer.debugging.unitary import largest
-from explorer.debugging.wording import entry
+from explorer.debugging.wording import entry, named
 from explorer.notation import format_number
 
 FLAT = 8  # sweeps in which an entry hardly moves make a stall
 WANDERING = 30  # and so do this many in which it moves, but does not shrink
 STEADY = 5  # sweeps with about the same ratio make linear convergence
+_TIE = (
+    "Such a shift cannot choose between two eigenvalues that are equally near, or find a complex "
+    "pair of a real matrix. Try Wilkinson's shift, or a double one."
+)
 
 
 def all_remarks(found: Findings, sweeps: list[SweepSummary]) -> list[Remark]:
@@ -26,7 +32,8 @@ def all_remarks(found: Findings, sweeps: list[SweepSummary]) -> list[Remark]:
     if found.fault and found.fault.kind not in (FaultKind.EXCEPTION, FaultKind.FACTOR):
         sweeps = [sweep for sweep in sweeps if sweep.stop + 2 < found.fault.step]
     with np.errstate(all="ignore"):
-        progress = {remark.kind: remark for remark in reversed([*_convergence(steps, sweeps)])}
+        seen = [*_convergence(steps, sweeps), *_fixed_point(found, sweeps)]
+        progress = {remark.kind: remark for remark in reversed(seen)}
         remarks = [*_ending(steps), *found.remarks, *progress.values(), *_shifts(steps, sweeps)]
         return [*remarks, *_unfinished(found, sweeps), *_assumed(found)]
 
@@ -69,18 +76,24 @@ def _convergence(steps: Steps, sweeps: list[SweepSummary]) -> Iterator[Remark]:
         place = first + target + 1, first + target
         name = entry(0, *(place[::-1] if steps.series.band[0] == 0 else place))
         rules = {sweep.strategy for sweep in run}
-        if stall := _stall(sizes):
+        # No real shift, however good, brings two real rows nearer to a complex pair.
+        hopeless = all(
+            len(sweep.shifts) == 1
+            and np.isreal(sweep.shifts[0])
+            and np.iscomplex(sweep.wilkinson or 0)
+            for sweep in run
+        )
+        if stall := _stall(sizes, FLAT if hopeless else WANDERING):
             advice = (
-                " Such a shift cannot choose between two eigenvalues that are equally near, or "
-                "find a complex pair of a real matrix. Try Wilkinson's shift, or a double one."
+                _TIE
                 if rules <= {"rayleigh", "zero"}
-                else " Check the shift, or try an exceptional one."
+                else "Check the shift, or try an exceptional one."
             )
             yield Remark(
                 RemarkKind.STALLED,
                 f"The iteration stalls: from sweep {numbers[stall.start]} to sweep "
                 f"{numbers[stall.stop - 1]}, {name} gets no nearer to zero than "
-                f"{sizes[stall].min():.2g}.{advice}",
+                f"{sizes[stall].min():.2g}. {advice}",
             )
         elif ratio := _steady_ratio(sizes):
             yield Remark(
@@ -91,23 +104,40 @@ def _convergence(steps: Steps, sweeps: list[SweepSummary]) -> Iterator[Remark]:
             )
 
 
-def _stall(sizes: Array) -> slice | None:
-    def flat(part: Array) -> bool:
-        return bool(part.max() < 1.05 * part.min())
-
-    for start in range(len(sizes) - FLAT + 1):
+def _stall(sizes: Array, patience: int) -> slice | None:
+    lows = np.minimum(sizes, np.append(sizes[1:], sizes[-2:][0]))  # it may swing between two values
+    for start in range(len(lows) - FLAT + 1):
         stop = start + FLAT
-        if flat(sizes[start:stop]):
-            within = np.abs(np.log(sizes[stop:] / sizes[stop - 1])) < 0.05
+        if lows[start:stop].max() < 1.05 * lows[start:stop].min():
+            within = np.abs(np.log(lows[stop:] / lows[stop - 1])) < 0.05
             return slice(start, stop + int(np.append(within, False).argmin()))
     half = len(sizes) // 2
-    if (
-        len(sizes) >= WANDERING
-        and sizes[half:].min() > sizes[:half].min() / 2
-        and not _steady_ratio(sizes)
-    ):
-        return slice(0, len(sizes))
+    if len(sizes) >= patience and sizes[half:].min() > sizes[:half].min() / 2:
+        return None if _steady_ratio(sizes) else slice(0, len(sizes))
     return None
+
+
+def _fixed_point(found: Findings, sweeps: list[SweepSummary]) -> Iterator[Remark]:
+    """Sweeps that give back the block that they got cannot be seen, but the code's loop can."""
+    steps, series = found.steps, found.steps.series
+    if found.fault or found.lost_at or not series.similarity:
+        return
+    last = found.waiting[0] - 1 if found.waiting else len(steps) - 1
+    H = steps.unshifted(last)[0]
+    passes = series.run.passes if series.run else len(series)
+    # Without any sweep, fewer passes may be a mere loop over the entries.
+    if passes < max(FLAT, 0 if sweeps else H.size) or any(len(s.shifts) > 1 for s in sweeps):
+        return
+    for start, stop in pairwise(splits(np.abs(H) > series.negligible)):
+        block = H[start:stop, start:stop]
+        if len(block) > 1 and is_fixed(block, series.usual):
+            rows = range(steps[last].first + start, steps[last].first + stop)
+            yield Remark(
+                RemarkKind.STALLED,
+                f"If this is an iteration, it stalls: {entry(0, rows[-1], rows[-2])} stays at "
+                f"{series.unscaled(abs(block[-1, -2]), 0):.2g}, and a sweep with Rayleigh's shift "
+                f"would change only signs in {named('row', rows)}. {_TIE}",
+            )
 
 
 def _steady_ratio(sizes: Array) -> float | None:
@@ -118,11 +148,23 @@ def _steady_ratio(sizes: Array) -> float | None:
 
 
 def _shifts(steps: Steps, sweeps: list[SweepSummary]) -> Iterator[Remark]:
-    """An odd shift now and then is an exceptional one, and gets no remark."""
+    """An odd shift now and then is an exceptional one, and gets no remark.
+
+    Nor does one that the code was given, or one on a rectangular pencil, which has no usual shift.
+    """
+    series = steps.series
+    if series.pencil and not series.square:
+        return
+    given = np.array(series.run.numbers if series.run else [], complex)
+
+    def is_odd(sweep: SweepSummary) -> bool:
+        meant = all(np.isclose(z, given, 1e-6, 0).any() for z in sweep.shifts)
+        return sweep.strategy == "zero" or (sweep.strategy == "other" and not meant)
+
     known = [(number, sweep) for number, sweep in enumerate(sweeps, 1) if sweep.strategy]
     if known and bulge(steps, known[-1][1].stop) and not bulge(steps, known[-1][1].start):
         known.pop()  # it was cut short, so its last rows are not known
-    odd = [pair for pair in known if pair[1].strategy in ("zero", "other")]
+    odd = [pair for pair in known if is_odd(pair[1])]
     if 3 * len(odd) <= len(known):
         return
     number, sweep = odd[0]
@@ -132,12 +174,13 @@ def _shifts(steps: Steps, sweeps: list[SweepSummary]) -> Iterator[Remark]:
         (n for n in (4, 8) if len({format_number(z, n) for z in values}) == len(values)), 4
     )
     *used, rayleigh, wilkinson = (format_number(z, digits) for z in values)
+    first = next(step for step in range(sweep.start + 1, sweep.stop + 1) if steps[step].move.lines)
     acts = "has no shift" if sweep.strategy == "zero" else f"acts with {' and '.join(used)}"
     count = f"In {len(odd)} of {len(sweeps)} sweeps the" if len(sweeps) > 1 else "The"
     yield Remark(
         RemarkKind.SHIFT,
-        f"{count} shift is neither Rayleigh's nor Wilkinson's. Sweep {number} {acts}, where "
-        f"Rayleigh's is {rayleigh} and Wilkinson's is {wilkinson}.",
+        f"{count} shift is neither Rayleigh's nor Wilkinson's. Sweep {number}{where(steps, first)} "
+        f"{acts}, where Rayleigh's is {rayleigh} and Wilkinson's is {wilkinson}.",
     )
 
 
@@ -171,7 +214,7 @@ def _unfinished(found: Findings, sweeps: list[SweepSummary]) -> Iterator[Remark]
             break
     else:
         places = bulge(steps, last) if whole else []
-        if places and not bulge(steps, 0):
+        if places and (not bulge(steps, 0) or reduces(steps, found.turns)):
             yield Remark(
                 RemarkKind.BULGE,
                 f"The last snapshot still has a bulge, at {entry(*places[0])}. If the chase should "

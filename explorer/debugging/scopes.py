@@ -27,9 +27,8 @@ class Subject:
 class Scope:
     """A running call. A name either has a track of its own, or is another name for one."""
 
-    __slots__ = ("aliases", "caller", "frame", "line", "outer", "owned", "stores", "tracks")
-
-    def __init__(self, frame: FrameType, caller: "Scope | None") -> None:
+    def __init__(self, frame: FrameType, caller: "Scope | None", first_ran: dict[int, int]) -> None:
+        self.first_ran, self.passes = first_ran, 0
         self.frame, self.caller, self.line = frame, caller, frame.f_lineno
         self.stores = _stores(frame.f_code)
         self.owned: dict[str, Track] = {}

@@ -31,6 +31,7 @@ class Update(NamedTuple):
 
     sites: tuple[tuple[Place, ...], ...]  # each writing line, followed by its callers
     variables: dict[str, int]
+    time: int
     restart: bool = False  # the code went back to a matrix that it had left, as after a recursion
 
 
@@ -43,6 +44,9 @@ class Run:
     results: list[Array] = field(default_factory=list)  # arrays returned, or left in arguments
     constants: list[float] = field(default_factory=list)
     sources: dict[str, list[str]] = field(default_factory=dict)
+    first_ran: dict[str, dict[int, int]] = field(default_factory=dict)  # the time, by file and line
+    passes: int = 0  # the most that the loops of one call made
+    numbers: list[complex] = field(default_factory=list)  # among its arguments and constants
     notes: list[str] = field(default_factory=list)  # what was assumed
     others: list[str] = field(default_factory=list)  # the names of other matrices in the code
     error: str | None = None

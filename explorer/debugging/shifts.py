@@ -61,6 +61,11 @@ def _residual(A: Array, B: Array, shifts: Shifts) -> Array:
     return np.concatenate([moved.real, moved.imag, (np.abs(ours) - np.abs(B)).ravel()])
 
 
+def is_fixed(A: Array, tolerance: float) -> bool:
+    """Whether a QR step with Rayleigh's shift changes nothing but phases."""
+    return largest(_residual(A, A, (A[-1, -1],))) <= tolerance
+
+
 def _guesses(A: Array, B: Array) -> Iterator[Shifts]:
     rayleigh, near, far = corner_shifts(A)
     yield from [(near,), (rayleigh,), (0,), (far,)]

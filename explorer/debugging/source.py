@@ -1,13 +1,16 @@
 """From the steps of a watched code to its lines."""
 
 import ast
+import sys
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import groupby
 from pathlib import PurePath
 
 from explorer.debugging.findings import Fault, FaultKind
-from explorer.debugging.series import Place, Run, Update
+from explorer.debugging.series import Run, Update
+from explorer.debugging.slices import Slice
 from explorer.debugging.steps import Steps
 from explorer.debugging.wording import named
 
@@ -40,10 +43,19 @@ def place_of(*updates: Update | None) -> str:
     return f" ({_spelled(file, lines)})" if file else ""
 
 
-def _spelled(file: str, lines: Iterable[int]) -> str:
+def file_name(file: str) -> str:
+    """'qr.py', or 'cell In[3]' for code from a notebook."""
+    ipython = sys.modules.get("IPython")
+    shell = ipython and ipython.get_ipython()
+    if shell and (cell := shell.compile.format_code_name(file)):
+        return f"cell {cell[1]}"
     path = PurePath(file)
     cell = path.parent.name.startswith("ipykernel") or file.startswith("<ipython-input")
-    return f"{named('line', [n - 1 for n in lines])} of {'its cell' if cell else path.name}"
+    return "a notebook cell" if cell else path.name
+
+
+def _spelled(file: str, lines: Iterable[int]) -> str:
+    return f"{named('line', [n - 1 for n in lines])} of {file_name(file)}"
 
 
 def loop_variables(run: Run) -> set[str]:
@@ -76,8 +88,9 @@ def located(fault: Fault, steps: Steps) -> Fault:
     if callers:
         message += f", called from {_spelled(callers[0].file, [callers[0].line])}"
     message += f", with {values}." if values else "."
-    places = {place for site in sites for place in site[:2] if place.file == file}
-    related = tuple(sorted(set(_feeding(run.sources.get(file, []), places)) - set(lines)))
+    related = tuple(sorted(_leading_to(fault, run, updates, file) - set(lines)))
+    if related:
+        message += f" If that is right, look at {_listed(related)}."
     return replace(
         fault, message=message, file=file, lines=lines, related=related, variables=variables
     )
@@ -90,40 +103,26 @@ def parsed(source: list[str]) -> ast.Module:
         return ast.Module([], [])
 
 
-def _feeding(source: list[str], places: set[Place]) -> Iterator[int]:
-    """These lines, the loops around them, and the assignments that their values come from."""
-    tree = parsed(source)
-    functions = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)]
-    for place in places:
-        yield place.line
-        around = [f for f in functions if f.lineno <= place.line <= (f.end_lineno or 0)]
-        if around:
-            yield from _slice(around[-1], place.line)
+def _leading_to(fault: Fault, run: Run, updates: list[Update], file: str) -> set[int]:
+    """The lines that may hold the slip, if those that wrote the step do not."""
+
+    def lines(updates: list[Update], depth: int) -> set[int]:
+        places = (place for update in updates for site in update.sites for place in site[:depth])
+        return {place.line for place in places if place.file == file}
+
+    end = max(update.time for update in updates)
+    ran = {line for line, time in run.first_ran.get(file, {}).items() if time <= end}
+    found = Slice(parsed(run.sources.get(file, [])), ran, lines(run.updates, 1))
+    for line in lines(updates, 2):
+        # The entries that were not left out are right, and so are the c and s that made them.
+        found.add(line, values=fault.kind is not FaultKind.LEFT_OUT)
+        if fault.kind is FaultKind.LEFT_OUT or "left out" in fault.message:
+            found.add_partners(line)
+    return found.lines
 
 
-def _slice(function: ast.FunctionDef, line: int) -> Iterator[int]:
-    statements = [node for node in ast.walk(function) if isinstance(node, ast.stmt)][1:]
-    around = [s for s in statements if s.lineno <= line <= (s.end_lineno or 0)]
-    loops = [s for s in around if isinstance(s, ast.For | ast.While)]
-    yield from (s.lineno for s in around)
-    # Within the two innermost loops, since all that comes before them fed the earlier steps too.
-    scope = loops[-2] if len(loops) > 2 else function
-    assignments = [s for s in ast.walk(scope) if isinstance(s, ast.Assign | ast.AugAssign)]
-    written = _names(around[-1], ast.Store) if around else set()
-    wanted = _names(around[-1], ast.Load) - written if around else set()
-    for _ in range(3):
-        found = [s for s in assignments if _names(s, ast.Store) & wanted]
-        wanted |= {name for s in found for name in _names(s, ast.Load)} - written
-    yield from (s.lineno for s in found)
-
-
-def _names(statement: ast.stmt, context: type) -> set[str]:
-    """The names that are read, or those that are assigned to, whole or in part."""
-    names = set()
-    for node in ast.walk(statement):
-        if isinstance(node, ast.Name | ast.Subscript) and isinstance(node.ctx, context):
-            while isinstance(node, ast.Subscript):
-                node = node.value
-            if isinstance(node, ast.Name):
-                names.add(node.id)
-    return names
+def _listed(lines: tuple[int, ...]) -> str:
+    """'lines 3, 5–8'."""
+    runs = [[n for _, n in run] for _, run in groupby(enumerate(lines), lambda p: p[1] - p[0])]
+    parts = (f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    return f"line{'s' * (len(lines) > 1)} {', '.join(parts)}"

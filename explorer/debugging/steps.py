@@ -180,7 +180,7 @@ def _readings(
     owed = np.zeros(len(before[0])) if last.offset is None else last.offset
     if added is not None:
         error = largest(_shifted(before, added) - after) / max(1.0, largest(added))
-        returns = bool(owed[added != 0].all())
+        returns = largest((owed - added)[added != 0]) <= 4 * change.rounding
         if largest(added) > 1000 * error and (np.count_nonzero(added) > 1 or returns):
             shifted = reading._replace(offset=_remaining(owed - added, change))
             yield result(change, Match(error, Move("shift")), shifted)

@@ -227,6 +227,17 @@ def _first_column(
     return (q, 4 * error) if len(q) > 1 and error < 1e-6 else None
 
 
+def _corners(steps: Steps, stack: Array, window: slice, upward: bool) -> Iterator[Array]:
+    """Shifts come from the last rows of the operator, or from the last rows of its factors."""
+    if (A := operator(steps, stack, window, upward)) is not None:
+        yield A
+        H, *K = _oriented(stack, window, upward)[:, -2:, -2:]
+        if K:
+            yield np.linalg.pinv(K[0]) @ H
+        elif not steps.series.similarity:
+            yield from (H @ adjoint(H), adjoint(H) @ H)
+
+
 def _strategy(
     steps: Steps, before: Array, window: slice, upward: bool, shifts: recover.Shifts, doubt: float
 ) -> str:
@@ -238,12 +249,8 @@ def _strategy(
         else range(window.stop, min(window.stop + 2, size) + 1)
     )
     tolerance = 16 * doubt + 1e3 * series.rounding
-    for end in ends:
-        A = operator(
-            steps, before, slice(end, window.stop) if upward else slice(window.start, end), upward
-        )
-        if A is None:
-            continue
+    windows = [slice(end, window.stop) if upward else slice(window.start, end) for end in ends]
+    for A in (A for window in windows for A in _corners(steps, before, window, upward)):
         rayleigh, near, far = recover.corner_shifts(A)
         tie = abs(far - rayleigh) - abs(near - rayleigh) <= tolerance
         rules: dict[str, list[recover.Shifts]] = {

@@ -3,8 +3,10 @@
 import dis
 import sys
 import sysconfig
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import lru_cache
+from numbers import Complex
 from pathlib import Path
 from types import CodeType, FrameType
 from typing import Any
@@ -13,6 +15,7 @@ import numpy as np
 import scipy
 
 from explorer.debugging.scopes import Scope, Subject
+from explorer.debugging.series import Update
 from explorer.debugging.tracks import Clock, Site, Track, read_matrix
 
 MAX_LINES = 5_000_000
@@ -38,6 +41,18 @@ def _shares(a: Any, b: Any) -> bool:
     return a is b or (arrays and np.may_share_memory(a, b))
 
 
+def _numbers(values: Iterable[Any]) -> set[complex]:
+    """The numbers among these, and in short lists of them."""
+    found = set()
+    for value in values:
+        listed = isinstance(value, list | tuple) or (type(value) is np.ndarray and value.ndim == 1)
+        for number in value[:16] if listed else [value]:
+            if isinstance(number, Complex):
+                with suppress(OverflowError):
+                    found.add(complex(number))
+    return found
+
+
 def holds(result: Any, value: Any) -> bool:
     return result is value or (isinstance(result, tuple) and any(part is value for part in result))
 
@@ -49,17 +64,16 @@ class Tracer:
         self.subjects, self.limit = subjects, limit
         self.clock = Clock(self._site, self.variables)
         self.scope: Scope | None = None
-        self.codes: dict[
-            CodeType, dict[str, Any]
-        ] = {}  # those that were traced, with their globals
-        self.constants: set[float] = set()
+        self.codes: dict[CodeType, dict[str, Any]] = {}  # those traced, with their globals
+        self.first_ran: dict[str, dict[int, int]] = {}
+        self.passes = 0
+        self.constants: set[float] = set()  # those that may be tolerances
+        self.numbers: set[complex] = set()  # and those that may be shifts
         self.matrices: dict[str, None] = {}  # the names of the outermost call's matrices
-        self.raised: tuple[BaseException, Site, dict[str, int]] | None = None
+        self.raised: tuple[BaseException, Update] | None = None
         self._lines = self._overdue = 0
         self._views = [subject for subject in subjects if subject.view]
-        self._own_files: set[str] = (
-            set()
-        )  # of the matrices' classes, whose methods are not followed
+        self._own_files: set[str] = set()  # of the matrices' classes, which are not followed
 
     def run(self, function: Callable[..., Any], args: tuple[Any, ...]) -> Any:
         previous = sys.gettrace()
@@ -85,6 +99,9 @@ class Tracer:
     def _site(self) -> Site:
         return self.scope.site() if self.scope else ()
 
+    def _here(self) -> Update:
+        return Update((self._site(),), self.variables(), self.clock.time)
+
     def variables(self) -> dict[str, int]:
         """The whole numbers of this call and of its callers."""
         scopes: list[Scope] = []
@@ -106,7 +123,7 @@ class Tracer:
             return None
         if caller:
             self._look(caller)
-        scope = Scope(frame, caller)
+        scope = Scope(frame, caller, self.first_ran.setdefault(code.co_filename, {}))
         for subject in self.subjects:
             if subject.track and not subject.view:
                 scope.follow(subject.track)
@@ -136,8 +153,9 @@ class Tracer:
             if not any(_shares(value, track.value) for value in values for track in caller.tracks):
                 return False
         self.codes[code] = frame.f_globals
-        named = (frame.f_globals.get(name) for name in code.co_names)
-        self.constants |= {c for c in (*code.co_consts, *named) if isinstance(c, float) and c > 0}
+        values = [*code.co_consts, *(frame.f_globals.get(name) for name in code.co_names)]
+        self.constants |= {c for c in values if isinstance(c, float) and c > 0}
+        self.numbers |= _numbers([*values, *(() if caller else frame.f_locals.values())])
         return True
 
     def _line(self, frame: FrameType, event: str, arg: Any) -> Any:
@@ -148,14 +166,19 @@ class Tracer:
         clock.time += 1
         self._look(scope)
         if event == "line":
-            scope.line = frame.f_lineno
+            line = frame.f_lineno
+            if line <= scope.line:
+                scope.passes += 1
+                self.passes = max(self.passes, scope.passes)
+            scope.line = line
+            scope.first_ran.setdefault(line, clock.time)
             self._lines += 1
             if self._overdue or not self._lines % 64:
                 self._check_limits(scope)
         elif event == "return":
             self._leave(scope, arg)
         elif event == "exception" and not (self.raised and self.raised[0] is arg[1]):
-            self.raised = arg[1], scope.site(), self.variables()
+            self.raised = arg[1], self._here()
         return self._line
 
     def _look(self, scope: Scope, bind: bool = True) -> None:
@@ -287,7 +310,7 @@ class Tracer:
         self._overdue += 1
         if self._overdue > GRACE or not _in_try(scope):
             stop = Stopped(reason)
-            self.raised = stop, scope.site(), self.variables()
+            self.raised = stop, self._here()
             raise stop
 
 

@@ -112,6 +112,7 @@ def watch(
 
     name = getattr(getattr(function, "func", function), "__name__", "The function")
     run = Run(name, [], constants=sorted(tracer.constants), others=list(tracer.matrices))
+    run.first_ran, run.passes, run.numbers = tracer.first_ran, tracer.passes, list(tracer.numbers)
     histories = _histories(subjects, defaults, run, exception)
     parts = _merged(histories, run)
     followed = [subject.track.value for subject in subjects.values() if subject.track]
@@ -132,7 +133,7 @@ def watch(
             (str(exception), None) if isinstance(exception, Stopped) else (None, text)
         )
         if tracer.raised and tracer.raised[0] is exception:
-            run.raised_at = Update((tracer.raised[1],), tracer.raised[2])
+            run.raised_at = tracer.raised[1]
     own_eps = [float(getattr(getattr(value, "ctx", None), "eps", 0)) for value in followed]
     eps = max(*own_eps, *(precision(parts[name][:100]) for name in "HK" if name in parts))
     chase = UserChase(Snapshots(parts, eps, kind, tol, run))
@@ -275,7 +276,7 @@ def _merged(histories: Mapping[str, list[Write]], run: Run) -> dict[str, list[An
             parts[role][0], pending = write.matrix, []  # it is made before the chase begins
             continue
         sites = tuple(dict.fromkeys(site for write in pending for site in write.sites))
-        run.updates.append(Update(sites, write.variables, any(w.restart for w in pending)))
+        run.updates.append(Update(sites, write.variables, time, any(w.restart for w in pending)))
         for name, matrix in now.items():
             parts[name].append(matrix)
         pending = []

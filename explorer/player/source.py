@@ -1,7 +1,6 @@
 """The source of a watched code, and the lines that write each step."""
 
 import ast
-from pathlib import PurePath
 
 from explorer.debugging import UserChase, source
 from explorer.debugging.series import Run
@@ -40,7 +39,7 @@ def pack(chase: Chase) -> Data | None:
         else ([], [])
     )
     return {
-        "files": [PurePath(file).name for file, _ in listing],
+        "files": [source.file_name(file) for file, _ in listing],
         "numbers": [line for _, line in listing],
         "texts": [run.sources[file][line - 1].rstrip().expandtabs(4) for file, line in listing],
         "lit": lit,

@@ -92,7 +92,7 @@ def mutants(function):
             twin = copy.deepcopy(root, {id(node): ast.copy_location(changed, node)})
             names = dict(function.__globals__)
             exec(compile(ast.fix_missing_locations(ast.Module([twin], [])), file, "exec"), names)
-            yield names[function.__name__], node.lineno
+            yield names[function.__name__], node.lineno, ast.unparse(changed).partition("\n")[0]
 
 
 def outcome(function, arguments):
@@ -108,7 +108,7 @@ def outcome(function, arguments):
 def score(function, arguments, options, tally, misses):
     """Mutants that raise, and those with the original's result, are not counted."""
     right = outcome(function, arguments())
-    for mutant, line in mutants(function):
+    for mutant, line, slip in mutants(function):
         made = watch(mutant, *arguments(), limit=400, **options)
         fault = made.first_fault()
         if made.exception:
@@ -130,9 +130,14 @@ def score(function, arguments, options, tally, misses):
         tally["remark"] += not fault and bool(remarks - usual - {"assumed"})
         tally["line"] += bool(fault) and line in fault.lines
         tally["related"] += bool(fault) and line in fault.lines + fault.related
+        if fault:
+            tally["written"] += len(fault.lines)
+            tally["shown"] += len(fault.lines + fault.related)
         if not fault or line not in fault.lines + fault.related:
             text = linecache.getline(function.__code__.co_filename, line).strip()
-            misses.append(f"{line} {text[:60]}: {fault.kind if fault else sorted(remarks)}")
+            misses.append(
+                f"{line} {text[:60]} → {slip}: {fault.kind if fault else sorted(remarks)}"
+            )
 
 
 def report(title, cases, verbose=False):
@@ -145,7 +150,8 @@ def report(title, cases, verbose=False):
         f"{count} mutants of {title}: {faults / count:.0%} get a fault, and "
         f"{tally['remark'] / count:.0%} more a new remark. Of the faults, "
         f"{tally['line'] / faults:.0%} name the line, and "
-        f"{tally['related'] / faults:.0%} name it or show it as related."
+        f"{tally['related'] / faults:.0%} name it or show it as related. On average "
+        f"{tally['written'] / faults:.1f} lines are named, and {tally['shown'] / faults:.1f} shown."
     )
     if verbose:
         print("\n".join(misses))

@@ -59,6 +59,27 @@ def test_remarks_on_convergence():
     assert f"about {values[0] / values[1]:.2g}" in unshifted.remarks()[0].message
 
 
+@pytest.mark.parametrize(
+    "T",
+    [[[2.0, 1], [1, 2]], [[1.0, 2], [-3, 2]], [[0.0, -1], [1, 0]]],
+    ids=["no entry changes", "a complex pair", "a rotation"],
+)
+def test_rayleighs_shift_stalls_on_two_rows(T):
+    made = watch(iterate, np.array(T), lambda T: T[-1, -1], 30)
+    assert made.first_fault() is None and "stalled" in kinds(made)
+    assert "stalled" not in kinds(watch(iterate, np.array(T), lambda T: T[-1, -1], 1))
+
+
+def test_a_shift_that_the_code_was_given_gets_no_remark():
+    def step(T, shift):
+        Q, R = np.linalg.qr(T - shift * np.eye(6))
+        T[:] = R @ Q + shift * np.eye(6)
+
+    H = hessenberg(np.random.default_rng(0))
+    assert kinds(watch(step, H.copy(), 0.37)) == set()
+    assert kinds(watch(lambda T, shift: step(T, shift**2), H.copy(), 0.37)) == {"shift"}
+
+
 def test_a_sweep_that_leaves_its_bulge():
     names, _ = mutated("in range(len(H) - 1):", "in range(len(H) - 2):")
     made = watched("helpers", names=names)

@@ -109,6 +109,21 @@ def test_a_slip_is_traced_to_its_line(name, old, new, kind, words):
     assert words in fault.message
 
 
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [
+        ("qz_sweep", "B[k + 1, k + 1], B[k + 1, k])", "B[k + 1, k + 1], B[k, k])"),
+        ("qz_sweep", "B[k + 1, k + 1], B[k + 1, k])", "B[k + 1, k - 1], B[k + 1, k])"),
+        ("svd_sweep", "rotation(B[k, k], B[k + 1, k])", "rotation(B[k, k], -B[k + 1, k])"),
+    ],
+)
+def test_the_line_that_chose_a_wrong_rotation_is_related(name, old, new):
+    names, line = mutated(old, new)
+    fault = watched(name, names=names).first_fault()
+    assert line in fault.related and len(fault.related) <= 6, fault
+    assert "look at line" in fault.message
+
+
 def test_the_entries_that_were_left_out_are_marked():
     names, _ = mutated("H[: k + 3, k : k + 2] = H[: k + 3,", "H[: k + 2, k : k + 2] = H[: k + 2,")
     chase = watched("slices", names=names)
@@ -221,6 +236,7 @@ def test_a_function_from_a_notebook_cell(H):
     shell.run_cell("def double(A):\n    k = 1\n    A[k : k + 2] *= 2\n")
     chase = watch(names["double"], H)
     assert chase.first_fault().lines == (3,)
+    assert "line 3 of a notebook cell" in chase.first_fault().message
     assert "*= 2" in chase.examination.series.run.sources[chase.first_fault().file][2]
 
 
