@@ -82,12 +82,16 @@ class Client:
 
     def receive_until(self, last):
         """The kind and the content of each message, up to one of this kind."""
-        messages = []
+        messages, deadline = [], time.monotonic() + SECONDS
         while not messages or messages[-1][0] != last:
-            if not (message := self.socket.recv()):
+            # The socket's own timeout never comes, since the server's pings renew it.
+            assert time.monotonic() < deadline, f"no {last} has come"
+            opcode, message = self.socket.recv_data(control_frame=True)
+            if opcode == websocket.ABNF.OPCODE_CLOSE:
                 raise ConnectionError("the server has closed the connection")
-            _, (header, _, _, content, *_) = deserialize_msg_from_ws_v1(message)
-            messages.append((json.loads(header)["msg_type"], json.loads(content)))
+            if opcode == websocket.ABNF.OPCODE_BINARY:
+                _, (header, _, _, content, *_) = deserialize_msg_from_ws_v1(message)
+                messages.append((json.loads(header)["msg_type"], json.loads(content)))
         return messages
 
     def ask_for_widgets(self):

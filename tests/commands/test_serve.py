@@ -122,7 +122,10 @@ def test_a_page_that_comes_and_goes_while_its_kernel_talks_leaves_no_traceback(s
             time.sleep(pause)
             client.hang_up()
             client.connect()
-        assert client.fetch_widgets().keys() == client.widgets.keys()
+        # Not `fetch_widgets`: ipywidgets answers on the comm that opened last, maybe an old one.
+        client.send("comm_info_request", target_name="jupyter.widget")
+        _, answer = client.receive_until("comm_info_reply")[-1]
+        assert answer["comms"].keys() == client.widgets.keys()
     assert "Traceback" not in server.log
 
 

@@ -58,11 +58,17 @@ class KernelSocket(VoilaKernelWebsocketHandler):
     _attached = _opening = _closed = False
 
     async def pre_get(self) -> None:
+        # A page that reconnects must take over its last channels: a second set loses messages.
+        while any(other._opening for other in self._others()):
+            await asyncio.sleep(0.01)
         if not self.kernel_manager.is_running(self.kernel_id):
             raise web.HTTPError(404)
-        if len(self.kernel_manager.sockets.get(self.kernel_id, ())) >= _SOCKETS_PER_KERNEL:
+        if len(self._others()) >= _SOCKETS_PER_KERNEL:
             raise web.HTTPError(503)
         await super().pre_get()
+
+    def _others(self) -> "set[KernelSocket]":
+        return set(self.kernel_manager.sockets.get(self.kernel_id, ()))
 
     async def open(self, kernel_id: str) -> None:
         if self._closed or not self.kernel_manager.is_running(kernel_id):
@@ -72,6 +78,7 @@ class KernelSocket(VoilaKernelWebsocketHandler):
         self.kernel_manager.sockets.setdefault(kernel_id, set()).add(self)
         try:
             await super().open(kernel_id)
+            await asyncio.sleep(0)  # Jupyter subscribes to the channels in a callback
         finally:
             self._opening = False
             if self._closed:
