@@ -64,12 +64,12 @@ class Client:
         views = set(VIEW.findall(self.html))
         assert views and views <= self.widgets.keys(), "the page would be blank"
 
-    def connect(self):
+    def connect(self, subprotocols=(PROTOCOL,)):
         address = f"{self.url}api/kernels/{self.kernel_id}/channels?session_id={self.session}"
         self.socket = websocket.create_connection(
             address.replace("http", "ws", 1),
             SECONDS,
-            subprotocols=[PROTOCOL],
+            subprotocols=subprotocols,
             http_no_proxy=["127.0.0.1"],
         )
         threading.Thread(target=answer_pings, args=(self.socket,), daemon=True).start()
@@ -89,7 +89,7 @@ class Client:
             opcode, message = self.socket.recv_data(control_frame=True)
             if opcode == websocket.ABNF.OPCODE_CLOSE:
                 raise ConnectionError("the server has closed the connection")
-            if opcode == websocket.ABNF.OPCODE_BINARY:
+            if opcode == websocket.ABNF.OPCODE_BINARY and self.socket.subprotocol:
                 _, (header, _, _, content, *_) = deserialize_msg_from_ws_v1(message)
                 messages.append((json.loads(header)["msg_type"], json.loads(content)))
         return messages

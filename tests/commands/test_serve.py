@@ -4,6 +4,7 @@ import json
 import re
 import signal
 import socket
+import struct
 import time
 import uuid
 from urllib.parse import urlsplit
@@ -11,9 +12,13 @@ from urllib.parse import urlsplit
 import psutil
 import pytest
 import websocket
+from jupyter_server.services.kernels.connection.base import (
+    deserialize_binary_message,
+    serialize_binary_message,
+)
 
 from explorer.files.notebooks import NOTEBOOKS
-from tests.clients import Client
+from tests.clients import PROTOCOL, Client
 from tests.servers import PATIENCE, Server, request, wait_until
 
 pytestmark = pytest.mark.slow
@@ -126,6 +131,40 @@ def test_a_page_that_comes_and_goes_while_its_kernel_talks_leaves_no_traceback(s
         client.send("comm_info_request", target_name="jupyter.widget")
         _, answer = client.receive_until("comm_info_reply")[-1]
         assert answer["comms"].keys() == client.widgets.keys()
+    assert "Traceback" not in server.log
+
+
+def test_a_page_without_the_newer_protocol_gets_its_widgets(server):
+    """A page falls back to the older one behind a proxy that drops the header for it."""
+    with Client(server.url) as client:
+        client.hang_up()
+        client.connect(subprotocols=None)
+        comm = {"comm_id": uuid.uuid4().hex}
+        for kind, content in (
+            ("comm_open", {"target_name": "jupyter.widget.control", "data": {}}),
+            ("comm_msg", {"data": {"method": "request_states"}}),
+        ):
+            header = {"msg_id": uuid.uuid4().hex, "msg_type": kind, "version": "5.3"}
+            message = {"header": header, "parent_header": {}, "metadata": {"version": "1.0.0"}}
+            message |= {"content": content | comm, "channel": "shell", "buffers": [b"1"]}
+            client.socket.send_binary(serialize_binary_message(message))
+        answers = (client.socket.recv() for _ in range(50))
+        answer = deserialize_binary_message(next(a for a in answers if isinstance(a, bytes)))
+        assert answer["content"]["data"]["states"].keys() == client.widgets.keys()
+
+
+@pytest.mark.parametrize("protocols", [[PROTOCOL], None])
+def test_a_malformed_message_closes_its_connection_and_no_more(server, protocols):
+    count = struct.Struct("<Q" if protocols else ">I")
+    with Client(server.url) as client:
+        for numbers in ([], [2**31 - 1], [3, 0], [4, 0, 99, 0, 99]):
+            client.hang_up()
+            client.connect(protocols)
+            client.socket.send_binary(b"".join(map(count.pack, numbers)))
+            with pytest.raises(ConnectionError):
+                client.receive_until("nothing")
+        client.connect()
+        assert client.fetch_widgets()
     assert "Traceback" not in server.log
 
 

@@ -3,14 +3,16 @@
 import asyncio
 import contextlib
 import os
+import struct
 from typing import Any
 
 import zmq
 from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelManager
+from jupyter_server.services.kernels.websocket import KernelWebsocketHandler
 from tornado import web, websocket
-from voila.tornado.kernel_websocket_handler import VoilaKernelWebsocketHandler
 
 _SOCKETS_PER_KERNEL = 3  # a page has one, but after a change of network the last may linger
+_MOST_PARTS = 10_000  # of a message
 
 
 class Kernels(AsyncMappingKernelManager):
@@ -52,9 +54,27 @@ class Kernels(AsyncMappingKernelManager):
             await self._stopping[kernel_id]
 
 
-class KernelSocket(VoilaKernelWebsocketHandler):
-    """Jupyter's handler, made safe for a page or a kernel that goes at any moment."""
+def _is_well_framed(message: bytes, v1: bool) -> bool:
+    """Jupyter trusts the count and the offsets of a message's parts, which can take all memory."""
+    number = struct.Struct("<Q" if v1 else ">I")
+    try:
+        (count,) = number.unpack_from(message)
+        if not 0 < count <= _MOST_PARTS:
+            return False
+        offsets = [number.unpack_from(message, number.size * (i + 1)) for i in range(count)]
+    except struct.error:
+        return False
+    return offsets == sorted(offsets)
 
+
+class KernelSocket(KernelWebsocketHandler):
+    """Jupyter's handler, made safe for a page or a kernel that goes at any moment.
+
+    Voilà's subclass reads every binary message as protocol v1. On one in the older protocol, which
+    Jupyter also uses once a page has left, it loops until the memory is gone.
+    """
+
+    kernel_manager: Kernels
     _attached = _opening = _closed = False
 
     async def pre_get(self) -> None:
@@ -85,14 +105,18 @@ class KernelSocket(VoilaKernelWebsocketHandler):
                 self.release()
 
     def on_message(self, message: str | bytes) -> None:
-        if not self._closed:
+        if self._closed:
+            return
+        if isinstance(message, str) or _is_well_framed(message, bool(self.selected_subprotocol)):
             super().on_message(message)
+        else:
+            self.close(1007, "malformed message")
 
-    def write_message(self, message: Any, binary: bool = False) -> None:
+    def write_message(self, message: Any, binary: bool = False) -> None:  # type: ignore[override]
         """A kernel goes on talking to a page that has left, which is no error."""
         with contextlib.suppress(websocket.WebSocketClosedError):
-            if sending := super().write_message(message, binary):
-                sending.add_done_callback(lambda sent: sent.cancelled() or sent.exception())
+            sending = super().write_message(message, binary)
+            sending.add_done_callback(lambda sent: sent.cancelled() or sent.exception())
 
     def close(self, code: int | None = None, reason: str | None = None) -> None:
         """Tornado calls `on_close` only when the page has answered, and reads on until then."""
