@@ -104,7 +104,10 @@ def test_binders_settings_and_links(page, host, tmp_path):
     command = [sys.executable, "-m", "jupyter_server", "--allow-root", "--ip=127.0.0.1"]
     # As on Binder, our file lies in a folder that overrules the host's, setting by setting.
     env = host | {"JUPYTER_CONFIG_PATH": str(ROOT / "binder"), "JUPYTER_DATA_DIR": str(tmp_path)}
-    with Server("--ServerApp.base_url=/b/", command=command, cwd=ROOT, env=env) as server:
+    (port,) = free_ports(1)  # an older Jupyter does not say which one it took for 0
+    with Server(
+        "--ServerApp.base_url=/b/", command=command, cwd=ROOT, env=env, port=port
+    ) as server:
         base, token = server.url.split("?")
         page.goto(f"{base}voila/render/notebooks/app.ipynb?{token}")
         link = step_and_copy_link(page, 1)

@@ -221,11 +221,17 @@ async def _execute(kernel: Any, code: str) -> None:
     try:
         await client.execute(code, silent=True, allow_stdin=False, reply=True, timeout=60)
     finally:
-        client.stop_channels()
+        _close(client)
 
 
 def _disconnect(renderer: NotebookRenderer) -> None:
     """Voilà leaves its channels to the kernel open if a rendering fails."""
     client = getattr(getattr(renderer, "executor", None), "kc", None)
-    if client is not None and not client.context.closed:
+    if client is not None:
+        _close(client)
+
+
+def _close(client: Any) -> None:
+    if not client.context.closed:
         client.stop_channels()
+        client.context.destroy(linger=0)  # jupyter_client 8.6 leaves its files to the collector
