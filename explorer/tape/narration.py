@@ -100,7 +100,7 @@ def note(phase: str, text: str) -> Steps:
     yield Step("note", phase=phase, text=text)
 
 
-_CLEARS_WEIGHT = "clears the second entry of the weight vector, which may have only one"
+_CLEARS_WEIGHT = "clears the second entry of the weight vector, so that only its first is left"
 
 
 def absorb(sweep: Sweep, scale: float, d: Array, phase: str | None) -> Steps:

@@ -169,6 +169,16 @@ def test_your_turn(play):
     press(page, "Rotate rows")
     expect(answer).to_contain_text(re.compile(r"Right\..*fills in H\(4, 2\)"))
     says(page, "Step 4 of 9")
+    page.mouse.click(*cell(page, 2, 4, 5))
+    expect(page.locator(".chase-turn")).to_contain_text("You chose H(2, 4)")
+    expect(answer).to_have_text("")
+
+
+def test_the_rotation_that_frees_a_node_says_what_vanishes(play):
+    chase = BASIS.downdate(-1, method="implicit").chase
+    last = max(number for number, step in enumerate(chase, 1) if step.kind == "left")
+    assert abs(chase.frame(last).H[1, 0]) < 1e-14 < abs(chase.frame(last - 1).H[1, 0])
+    expect(play(chase, last).locator(".chase-rotation")).to_contain_text("H(2, 1) all but vanishes")
 
 
 @pytest.mark.parametrize("basis", [BASIS, PENCIL])

@@ -4,6 +4,8 @@ import { DECADES } from "./palette.js";
 
 /** @import { Host, Tape } from "./types.js" */
 
+const BULGE = "An entry outside the band, which the chase has to clear.";
+
 /** @param {string} name @param {string} meaning */
 const sign = (name, meaning, tip = "") =>
   Object.assign(element("span", "", element("i", `chase-sign-${name}`), meaning), { title: tip });
@@ -43,13 +45,13 @@ export function legend(host) {
       scale.style.background = `linear-gradient(90deg, ${stops})`;
       const colours = element("span", "", `1e-${DECADES}`, scale, "1 × norm");
       colours.title =
-        "The colour is the size, as a fraction of the norm. An empty cell is exactly 0.";
+        "The colour is the size, as a fraction of the norm. Yellow is rounding error, and an empty cell is exactly 0.";
       const needle = "The needle points right for a positive entry and left for a negative one.";
       return [
         ...(discs ? [sign("disc", `area: size, needle: ${discs}`, needle)] : []),
         colours,
         sign("blank", "zero"),
-        ...signs.map(([name, meaning]) => sign(name, meaning)),
+        ...signs.map(([name, meaning]) => sign(name, meaning, name === "bulge" ? BULGE : "")),
       ];
     });
   }

@@ -17,7 +17,7 @@ export const linesOf = (kind) => (kind === "left" ? "rows" : "columns");
 /** What the next rotation is for, without naming it. @param {Tape} tape @param {Step} step */
 export function aimOf({ pencil }, { clears, position, halfSwap, shift }) {
   const [name, row, column] = clears[0];
-  if (name === "weight_vector") return "Qᴴw may have only its first entry.";
+  if (name === "weight_vector") return "Qᴴw must be zero below its first entry.";
   if (name === "eigenvector")
     return "The eigenvector x is folded into its first entry, from the bottom up.";
   if (row > column + 1) return `${pencil ? "H and K" : "H"} must be zero below the subdiagonal.`;

@@ -82,11 +82,13 @@ def turntable(matrix: ArrayLike, first_row: int = 0) -> widgets.Box:
         labels = [str(j + 1) if length[j] else "" for j in range(m)]
         set_points(names, x * beyond, y * beyond, text=labels)
         axis_names.text = [f"row {i + 1}", f"row {i + 2}"]
-        said = [f"c = {round(c, 3) + 0:.3f}, s = {round(s, 3) + 0:.3f}."]
+        said = [f"At {degrees + 0:.4g}°, c = {round(c, 3) + 0:.3f}, s = {round(s, 3) + 0:.3f}."]
         for verb, entries in (("Cleared", (A != 0) & (B == 0)), ("Filled", (A == 0) & (B != 0))):
             if entries.any():
                 places = ", ".join(f"({r + 1}, {k + 1})" for r, k in np.argwhere(entries))
                 said.append(f"{verb}: {places}.")
+        if degrees == flat(i) == 0:
+            said.append("The first arrow lies flat already, so Aim turns nothing: drag Angle.")
         if columns:
             said.append(f"Arrows {i + 1} and {i + 2} are mixed with each other too.")
         caption.value = " ".join(said)

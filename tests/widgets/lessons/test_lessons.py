@@ -171,6 +171,8 @@ def test_one_rotation(run, drawn):
     assert np.array_equal([tips.x, tips.y], drawn[-1][1:3])
     view.set("Columns too", False)
     view.set("Rows", "3, 4")
+    view.control("Aim").click()
+    assert "flat already" in view.text
     view.set("Angle", 90)
     assert np.abs(drawn[-1][2:, 0]).tolist() == [0, 4]
 
@@ -247,7 +249,9 @@ def test_removing(run, drawn):
 
 def test_rounding(run):
     lesson = run(5)
-    lesson.states("At 16 decades the result is wrong in every digit", "at 10 and at 12")
+    lesson.states(
+        "At 16 decades the top left corner of $H$ is wrong in every digit", "at 10 and at 12"
+    )
     _, view, _, _ = lesson.views
     for decades in (10, 12):
         view.set("Decades", decades)

@@ -32,7 +32,7 @@ export function convergenceView(host) {
       },
     }),
   );
-  const own = reading("Shift", "2px solid var(--chase-accent)");
+  const own = reading("Used", "2px solid var(--chase-accent)");
   const rules = RULES.map((rule) => ({
     ...rule,
     ...reading(rule.label, `2px dashed ${rule.colour}`),
@@ -46,6 +46,7 @@ export function convergenceView(host) {
     heading,
     plot.el,
     now,
+    element("p", "", "The shifts in this sweep:"),
     shifts,
     caption,
   );

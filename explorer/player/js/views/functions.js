@@ -102,7 +102,7 @@ export function functionsView(host) {
         fillCaption([news, meaning], () => [news, element("br"), meaning]);
       } else {
         const news = `${described(rest[focus])}. `;
-        const marks = ` Each band doubles the size. □ zeros${tape.pencil ? ", × poles" : ""}, ○ nodes.`;
+        const marks = ` A band doubles the size. □\xa0zeros${tape.pencil ? ", ×\xa0poles" : ""}, ○\xa0nodes.`;
         fillCaption([news, marks], () => [element("b", "", news), "Phase: ", ...hueKey(), marks]);
       }
     },
@@ -116,7 +116,8 @@ const described = ({ name, note }) => (note ? `${name}: ${note}` : name);
 function newsOf(shown) {
   const odd = shown.findLast(({ status }) => status === "mixed" || status === "alone");
   const told = shown.find(({ status }) => status === "wrong") ?? odd;
-  return told ? `${described(told)}.` : "Point at a column of H for its recurrence.";
+  const others = told?.status === "alone" ? " Other columns are 0 there." : "";
+  return told ? `${described(told)}.${others}` : "Point at a column of H for its recurrence.";
 }
 
 /** What the strips mean. @param {Data} data @param {Column[]} shown */

@@ -11,7 +11,7 @@ const ERRORS = [
   {
     name: "bulge",
     dashes: [6, 3],
-    meaning: "Its size ÷ the largest entry’s.",
+    meaning: "Its size ÷ the largest entry’s. The curve joins its peaks.",
     formula: "Rises; ends at 0.",
     unit: " (relative)",
   },

@@ -140,7 +140,9 @@ export function planeView(host) {
       offer([x, y], () => `The pole at ${formatNumber(pole, 4)}, on position ${k + 1}`);
     });
     const leaves = tape.steps.some((step) => step.drops !== null);
-    const ring = ringed ? `The ringed node ${leaves ? "leaves" : "is new"}.` : "";
+    const joins = tape.steps.some(({ clears }) => clears[0]?.[0] === "weight_vector");
+    const role = leaves ? "leaves" : joins ? "is new" : "is the shift";
+    const ring = ringed ? `The ringed node ${role}.` : "";
     setText(reading, nearest.text || ring);
   }
 

@@ -3,7 +3,10 @@ import { circle, element, Surface, setText, stroke } from "../dom.js";
 import { abs } from "../matrix.js";
 import { entryName, formatNumber } from "../notation.js";
 import { isRotation, pairOf, turned, valueAt } from "../replay.js";
+
 /** @import { Complex, Host, Scene, View } from "../types.js" */
+
+const VANISHED = 1e-6; // of its size before
 
 /** @param {Host} host @returns {View} */
 export function rotationView(host) {
@@ -80,21 +83,23 @@ export function rotationView(host) {
     const letters = ["a", "b"];
     arrows([pair.values, now], letters, host.colours[pair.clears ? "muted" : "bulge"]);
     const lines = rotation.kind === "left" ? "rows" : "columns";
-    const shift =
-      pair.entries[0][0] === "H-zK" ? `, with z = ${formatNumber(pair.shift ?? 0, 4)}` : "";
-    setText(
-      note,
-      pair.clears
-        ? `It turns this pair onto its axis${shift || `, and the rest of the two ${lines} with it`}.`
-        : abs(pair.values[1]) === 0 && abs(now[1]) > 0
-          ? `It clears nothing. It turns this pair off its axis, and so fills in ${names[1]}.`
-          : "It clears nothing. This is one of the pairs that it turns.",
-    );
-    const rows = pair.entries.map((one, k) => [
+    const ends = pair.entries.map((one, k) => valueAt(after, one, pair.shift) ?? now[k]);
+    const [was, is] = [pair.values[1], ends[1]].map(abs);
+    let text = "It clears nothing. This is one of the pairs that it turns.";
+    if (pair.clears) {
+      const z = `z = ${formatNumber(pair.shift ?? 0, 4)}`;
+      let rest = rotation.halfSwap ? `; ${z} is one of the poles that swap` : `, with ${z}`;
+      if (pair.entries[0][0] !== "H-zK") rest = `, and the rest of the two ${lines} with it`;
+      text = `It turns this pair onto its axis${rest}.`;
+    } else if (was === 0 && is > 0) {
+      text = `It clears nothing. It turns this pair off its axis, and so fills in ${names[1]}.`;
+    } else if (is < VANISHED * was) {
+      text = `The angle was not chosen for this pair, yet ${names[1]} all but vanishes.`;
+    }
+    setText(note, text);
+    const rows = pair.entries.map((_, k) => [
       `${letters[k]} = ${names[k]}`,
-      ...[pair.values[k], valueAt(after, one, pair.shift) ?? now[k]].map((z) =>
-        formatNumber(z, z.im ? 2 : 3).replaceAll(" ", ""),
-      ),
+      ...[pair.values[k], ends[k]].map((z) => formatNumber(z, z.im ? 2 : 3).replaceAll(" ", "")),
     ]);
     [["", "before", t < 1 ? "now" : "after"], ...rows].forEach((row, i) => {
       for (const [j, text] of row.entries()) setText(cells[i][j], text);

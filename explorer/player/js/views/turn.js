@@ -89,12 +89,13 @@ export function turnView(host) {
   function draw({ tape, goal, own }) {
     if (!said?.steps.includes(goal)) said = null;
     const [next, at] = [tape.steps[goal], picked()];
+    if (at && said?.right) said = null; // it was said of the last move, not of this choice
     const choice = isChoice(next);
     let text = next
       ? "The next step clears nothing, so there is no choice: press Next."
       : "The chase is finished.";
     if (choice)
-      text = `${aimOf(tape, next)} ${at ? `Clear ${entryName(...at, tape.pencil)}:` : "Click the entry to clear."}`;
+      text = `${aimOf(tape, next)} ${at ? `You chose ${entryName(...at, tape.pencil)}:` : "Click the entry to clear."}`;
     setText(prompt, text);
     for (const side of sides) Object.assign(side, { hidden: !choice, disabled: !at });
     help.hidden = !choice;
