@@ -160,7 +160,8 @@ class DebugPage:
             self.viewer.go(found.fault.step)
         if slip and slip.written:
             self._code.value = (
-                f"The code said<pre>{escape(slip.written)}</pre>"
+                f"{'In this one pass the' if found.fault else 'The'} code said"
+                f"<pre>{escape(slip.written)}</pre>"
                 f"and should have said<pre>{escape(slip.meant)}</pre>"
             )
 

@@ -151,6 +151,10 @@ def _follow(chase: Chase, start: Frame, end: Frame, adds: bool, moving: int | No
         for place in range(followed)
     ]
     real = not np.imag(nodes).any()
+    # At both ends of the chase: the first function with a new pole, or one with zeros to look at.
+    usual = 0 if real else 3
+    if moving is None and new is not None:
+        usual = int(np.not_equal(start.poles, end.poles).argmax()) + 1
     return Functions(
         nodes[dots],
         None if moving is None else int(np.searchsorted(dots, moving)),
@@ -158,14 +162,13 @@ def _follow(chase: Chase, start: Frame, end: Frame, adds: bool, moving: int | No
         _with_heights(columns, functions, nodes) if real else columns,
         goals,
         shown,
-        _focus(chase, columns, shown, real),
+        _focus(chase, columns, shown, min(usual, shown - 1)),
         namer.letter,
     )
 
 
-def _focus(chase: Chase, columns: list[Column], shown: int, real: bool) -> list[int]:
-    """Of two rotated columns the finished one. At both ends, one with enough zeros to look at."""
-    usual = 0 if real else min(3, shown - 1)
+def _focus(chase: Chase, columns: list[Column], shown: int, usual: int) -> list[int]:
+    """Of two rotated columns the finished one, and `usual` at both ends."""
     finished = {(column.step, column.place) for column in columns if column.status == "new"}
     places, dropped = [usual], 0
     for number, step in enumerate(chase, 1):

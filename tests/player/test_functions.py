@@ -143,3 +143,11 @@ def test_one_node_has_one_function():
 def test_there_are_none_without_q_or_nodes():
     assert functions_of(Polynomials(LINE, keep_q=False).chase) is None
     assert functions_of(Chase.from_snapshots([np.eye(2), np.eye(2)])) is None
+
+
+def test_a_new_pole_opens_on_the_first_function_that_has_it():
+    before = BASES["real pencil"]()
+    after = before.replace_pole(-2, 3)
+    changed = np.abs(np.abs(after.Q) - np.abs(before.Q)).max(axis=0) > 1e-8
+    focus = functions_of(after.chase).focus
+    assert focus[0] == focus[-1] == changed.argmax()

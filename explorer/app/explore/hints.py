@@ -47,7 +47,7 @@ def hint(history: History) -> str:
     if last.kind == "replace_pole":
         return (
             "Pole k enters function k and all later ones. Only the last pole can be changed, so "
-            "any other is swapped down to that place, changed, and swapped back."
+            "any other is swapped down, changed, and swapped back. Equal poles need no swap."
         )
     return (
         "A QR step also cuts the node off, at the bottom. But it fills the weight vector Qᴴw, so "

@@ -1,6 +1,6 @@
 // One matrix on a canvas: discs or numbers where there is room, pixels where there is not.
 import { circle, element, FONT, prepare, stroke } from "./dom.js";
-import { bulges } from "./marks.js";
+import { bulges, DUST } from "./marks.js";
 import { abs, entry, phase } from "./matrix.js";
 import { formatShort } from "./notation.js";
 import { levelOf } from "./palette.js";
@@ -210,7 +210,7 @@ export class Grid {
       context.fillStyle = contrast;
       context.font = `${Math.min(0.29 * high, 8 + high / 8)}px ${FONT}`;
       const both = z.im !== 0 && Math.abs(z.im) > 1e-4 * size;
-      if (both && high >= 38) {
+      if (both && high >= 38 && size > DUST * norm) {
         context.fillText(formatShort(z.re), x, y - 0.16 * high);
         context.fillText(
           `${z.im < 0 ? "" : "+"}${formatShort(z.im)}i`,

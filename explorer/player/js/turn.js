@@ -26,7 +26,8 @@ export function aimOf({ pencil }, { clears, position, halfSwap, shift }) {
       name === "K" ? ["∞", "K"] : [`z = ${formatNumber(shift ?? 0, 4)}`, "H − zK"];
     return `A pole ${pole} is a zero on the subdiagonal of ${matrix}, and it is wanted on position ${column + 1}.`;
   }
-  if (name === "H-zK") return `${symbol(name, pencil)} loses its subdiagonal, from the bottom up.`;
+  if (name === "H-zK")
+    return `The RQ factorization of ${symbol(name, pencil)} clears its subdiagonal from the bottom up.`;
   return "The node has to be cut off in the top left corner.";
 }
 
@@ -135,9 +136,13 @@ export function judge(tape, frame, wanted, at, kind, shift) {
   const fills = `${agent} fills in ${filled.length ? listed(filled.map(named)) : "nothing"}`;
   if (right) return { right, text: `Right. ${done}. ${fills}.`, moves, filled };
 
-  const refilled = abs(valueAt(after, at, shift) ?? { re: 0, im: 0 }) > 1e-8 * size;
+  // An entry of H − zI comes back after the right move too, so that is no reason against this one.
+  const refilled =
+    at[0] !== "H-zK" && abs(valueAt(after, at, shift) ?? { re: 0, im: 0 }) > 1e-8 * size;
   let why = `it is not ${named(at)} that stands in the way`;
   if (asked && at[1] > at[2] + 1) why = "from this side the bulge goes back the way it came";
+  else if (asked && at[0] === "H-zK" && !tape.pencil)
+    why = "the node goes to the top only by an RQ step, and RQ clears with columns";
   else if (asked) why = "it is the right entry, but the wrong side";
   else if (at[1] <= at[2] + 1 && (at[0] === "H" || at[0] === "K"))
     why = `${named(at)} is no bulge, and may stay`;

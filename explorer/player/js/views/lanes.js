@@ -5,7 +5,7 @@ import { element, filler, setText, toggle } from "../dom.js";
 import { legend, needleOf, signsOf } from "../legend.js";
 import { entryName, formatNumber } from "../notation.js";
 import { completed, Replay, valueAt } from "../replay.js";
-import { narrate } from "./narration.js";
+import { narrate, unbroken } from "./narration.js";
 
 /** @import { Host, Scene, Tape, View } from "../types.js" */
 
@@ -38,7 +38,7 @@ function laneView(host) {
       const name = chosen || (spoken ? "H-zK" : "H");
       board.draw(scene, [name, ...vectorsOf(tape)], { numbers });
       const [heading, text] = narrate(tape, Math.min(common.goal, tape.length));
-      fill([heading, text], () => [element("b", "", heading), ` ${text}`]);
+      fill([heading, text], () => [element("b", "", heading), ...unbroken(` ${text}`)]);
       const { name: pointed = name, row = -1, column = 0 } = common.pointer ?? {};
       const read = valueAt(scene.frame, [pointed, row, column], shiftAt(scene));
       setText(

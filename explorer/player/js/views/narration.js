@@ -11,6 +11,12 @@ export function narrate({ steps, length, title }, step) {
   return [`Step ${step} of ${length}${last.phase && ", "}${last.phase}.`, last.text];
 }
 
+/** A browser would break a line inside 8.6e-01. @param {string} text */
+export const unbroken = (text) =>
+  text
+    .split(/([\d.]+e-\d+)/)
+    .map((part, k) => (k % 2 ? element("span", "chase-unbroken", part) : part));
+
 /** @param {Host} host @returns {View} */
 export function narrationView(host) {
   const el = element("div", "chase-narration tex2jax_ignore mathjax_ignore");
@@ -32,7 +38,7 @@ export function narrationView(host) {
       const wrong = fault?.step === goal ? fault.message : null;
       fill([heading, sentence, aside, wrong], () => [
         element("b", "", heading),
-        ` ${sentence} `,
+        ...unbroken(` ${sentence} `),
         element("span", "chase-aside", aside),
         wrong === null
           ? ""

@@ -87,7 +87,7 @@ export function rotationView(host) {
     const [was, is] = [pair.values[1], ends[1]].map(abs);
     let text = "It clears nothing. This is one of the pairs that it turns.";
     if (pair.clears) {
-      const z = `z = ${formatNumber(pair.shift ?? 0, 4)}`;
+      const z = `z\xa0=\xa0${formatNumber(pair.shift ?? 0, 4)}`;
       let rest = rotation.halfSwap ? `; ${z} is one of the poles that swap` : `, with ${z}`;
       if (pair.entries[0][0] !== "H-zK") rest = `, and the rest of the two ${lines} with it`;
       text = `It turns this pair onto its axis${rest}.`;
@@ -98,7 +98,7 @@ export function rotationView(host) {
     }
     setText(note, text);
     const rows = pair.entries.map((_, k) => [
-      `${letters[k]} = ${names[k]}`,
+      `${letters[k]} = ${names[k].replaceAll(" ", "\xa0")}`,
       ...[pair.values[k], ends[k]].map((z) => formatNumber(z, z.im ? 2 : 3).replaceAll(" ", "")),
     ]);
     [["", "before", t < 1 ? "now" : "after"], ...rows].forEach((row, i) => {
