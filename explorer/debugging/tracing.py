@@ -152,8 +152,9 @@ class Tracer:
             values = [value for value in frame.f_locals.values() if type(value) not in _NUMBERS]
             if not any(_shares(value, track.value) for value in values for track in caller.tracks):
                 return False
+        literals = () if code in self.codes else code.co_consts
         self.codes[code] = frame.f_globals
-        values = [*code.co_consts, *(frame.f_globals.get(name) for name in code.co_names)]
+        values = [*literals, *(frame.f_globals.get(name) for name in code.co_names)]
         self.constants |= {c for c in values if isinstance(c, float) and c > 0}
         self.numbers |= _numbers([*values, *(() if caller else frame.f_locals.values())])
         return True
