@@ -131,7 +131,7 @@ function key(data, shown) {
       ? "−: a sign that a later step mends."
       : "ω: a phase that a later step mends.";
   }
-  const pale = shown.some(({ goal }) => goal) ? " Pale: what it should be." : "";
+  const pale = shown.some(({ goal }) => goal) ? " Pale: the goal." : "";
   return complex ? `Dashed: imaginary part.${pale}` : `Dots: values at the nodes.${pale}`;
 }
 

@@ -26,12 +26,12 @@ function meaning(scene, name) {
   if (!start.nodes) return "";
   const functions = pencil ? "rational functions" : "polynomials";
   return {
-    H: `${pencil ? "and K hold" : "holds"} the recurrence of the ${functions} that are orthonormal on the nodes, which are ${pencil ? "their" : "its"} eigenvalues.`,
+    H: `${pencil ? "and K hold" : "holds"} the recurrence of the ${functions} that are orthonormal on the nodes, which should be ${pencil ? "their" : "its"} eigenvalues.`,
     K: pencil ? "" : "is the identity, except halfway through a similarity.",
     Q: `has their values at the nodes, times the weights, one in each column.`,
     "H-zK": `has the shift z = ${formatNumber(shiftAt(scene), 4)}${pencil ? "" : " taken off. It turns as a whole, I included"}.`,
     weight_vector:
-      "is the nodes’ weights w in the basis Q of those functions. Only its first entry may stay.",
+      "is the nodes’ weights w in the basis Q of those functions. It should end with only a first entry.",
     eigenvector: "is the eigenvector of the node that leaves.",
   }[name];
 }
